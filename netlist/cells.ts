@@ -1,0 +1,178 @@
+import { getOrCreate, range } from './collections.js';
+import type { Expression } from './expression.js';
+
+/**
+ * How a cell's function reaches its output.
+ * - `gate`: the output is the function.
+ * - `tristate`: the function while the control pin is 1, else z.
+ * - `stack`, `precharge`: pulls a precharged net down, or up, while the function is 1. Precharge wins.
+ * - `latch`: the output is the function, whose last operand is the stored value.
+ * - `flipFlop`: stores the function when the control pin rises.
+ * - `junction`: joins the drivers of a shared net.
+ */
+export type CellRole = 'gate' | 'tristate' | 'stack' | 'precharge' | 'latch' | 'flipFlop' | 'junction';
+
+export type GateFamily = 'and' | 'nand' | 'or' | 'nor' | 'xor' | 'xnor';
+
+/** The circuit behind a cell, which is what a technology prices. */
+export type CellFamily =
+  | GateFamily
+  | ('buf' | 'not' | 'driver' | 'sense' | 'terminal' | 'mux' | 'andOr')
+  | ('tristate' | 'stack' | 'precharge' | 'junction')
+  | ('latch' | 'srLatch' | 'sram' | 'keeper' | 'flipFlop');
+
+/** A row of the cell table. Every cell has one output; a part with several is one cell for each. */
+export interface CellType {
+  /** Unique among types. */
+  readonly name: string;
+  readonly role: CellRole;
+  readonly family: CellFamily;
+  readonly pins: readonly string[];
+  readonly function: Expression;
+  /** The clock or enable pin. */
+  readonly control?: number;
+  /** Timing paths end at this cell's pins and start again at its output. */
+  readonly isCut?: boolean;
+}
+
+const operand = (index: number): Expression => ({ op: 'operand', index });
+const constant = (value: 0 | 1): Expression => ({ op: 'constant', value });
+const not = (of: Expression): Expression => ({ op: 'not', of });
+const mux = (select: Expression, low: Expression, high: Expression): Expression => ({ op: 'mux', select, low, high });
+const over = (op: 'and' | 'or' | 'xor', inputs: number): Expression => ({ op, terms: range(inputs).map(operand) });
+const numberedPins = (count: number): string[] => range(count).map((pin) => `A${pin}`);
+
+const table = new Map<string, CellType>();
+
+function cellType(name: string, describe: () => Omit<CellType, 'name'>): CellType {
+  return getOrCreate(table, name, () => ({ name, ...describe() }));
+}
+
+function repeater(family: CellFamily, inverts: boolean): CellType {
+  const passed = over('and', 1);
+  return cellType(family, () => ({ role: 'gate', family, pins: ['A'], function: inverts ? not(passed) : passed }));
+}
+
+export const BUFFER = repeater('buf', false);
+export const INVERTER = repeater('not', true);
+/** A buffer that the technology tapers to suit its load. */
+export const DRIVER = repeater('driver', false);
+/** The skewed inverter after a precharged node, fast on its rising edge. */
+export const SENSE_INVERTER = repeater('sense', true);
+/** No device, only a place that a wire must reach. */
+export const TERMINAL = repeater('terminal', false);
+
+const GATE_FUNCTIONS: Record<GateFamily, (inputs: number) => Expression> = {
+  and: (inputs) => over('and', inputs),
+  or: (inputs) => over('or', inputs),
+  xor: (inputs) => over('xor', inputs),
+  nand: (inputs) => not(over('and', inputs)),
+  nor: (inputs) => not(over('or', inputs)),
+  xnor: (inputs) => not(over('xor', inputs)),
+};
+
+export function gateType(family: GateFamily, inputs: number): CellType {
+  return cellType(`${family}${inputs}`, () => ({
+    role: 'gate',
+    family,
+    pins: numberedPins(inputs),
+    function: GATE_FUNCTIONS[family](inputs),
+  }));
+}
+
+export const MUX = cellType('mux', () => ({
+  role: 'gate',
+  family: 'mux',
+  pins: ['S', 'A0', 'A1'],
+  function: mux(operand(0), operand(1), operand(2)),
+}));
+
+/** A0 & B0 | A1 & B1 | ... */
+export function andOrType(pairs: number): CellType {
+  return cellType(`andor${pairs}`, () => ({
+    role: 'gate',
+    family: 'andOr',
+    pins: range(pairs).flatMap((pair) => [`A${pair}`, `B${pair}`]),
+    function: {
+      op: 'or',
+      terms: range(pairs).map((pair) => ({ op: 'and', terms: [operand(2 * pair), operand(2 * pair + 1)] })),
+    },
+  }));
+}
+
+export const TRISTATE = cellType('tristate', () => ({
+  role: 'tristate',
+  family: 'tristate',
+  pins: ['A', 'EN'],
+  function: operand(0),
+  control: 1,
+}));
+
+function switchType(role: 'stack' | 'precharge' | 'junction', inputs: number): CellType {
+  const pins = numberedPins(inputs);
+  return cellType(`${role}${inputs}`, () => ({ role, family: role, pins, function: over('and', inputs) }));
+}
+
+/** Transistors in series from a precharged net to ground. */
+export const stackType = (height: number): CellType => switchType('stack', height);
+export const PRECHARGE = switchType('precharge', 1);
+export const junctionType = (drivers: number): CellType => switchType('junction', drivers);
+
+/** The charge on a precharged net: set by its precharge, lost through a stack, otherwise kept. */
+export const KEEPER = cellType('keeper', () => ({
+  role: 'latch',
+  family: 'keeper',
+  pins: ['PRE', 'PULL'],
+  function: mux(operand(0), mux(operand(1), operand(2), constant(0)), constant(1)),
+}));
+
+export function latchType(isCut: boolean): CellType {
+  return cellType(isCut ? 'cut_latch' : 'latch', () => ({
+    role: 'latch',
+    family: 'latch',
+    pins: ['D', 'EN'],
+    function: mux(operand(1), operand(2), operand(0)),
+    control: 1,
+    isCut,
+  }));
+}
+
+/** Reset wins over set. */
+export function srLatchType(isCut: boolean): CellType {
+  const stored = operand(3);
+  return cellType(isCut ? 'cut_sr_latch' : 'sr_latch', () => ({
+    role: 'latch',
+    family: 'srLatch',
+    pins: ['S', 'R', 'EN'],
+    function: mux(operand(2), stored, mux(operand(1), mux(operand(0), stored, constant(1)), constant(0))),
+    control: 2,
+    isCut,
+  }));
+}
+
+/** A storage cell with a word line and a data line for each write port. The last port wins. */
+export function sramType(writePorts: number): CellType {
+  return cellType(`sram${writePorts}`, () => ({
+    role: 'latch',
+    family: 'sram',
+    pins: range(writePorts).flatMap((port) => [`WL${port}`, `D${port}`]),
+    function: range(writePorts).reduce(
+      (kept, port) => mux(operand(2 * port), kept, operand(2 * port + 1)),
+      operand(2 * writePorts),
+    ),
+    isCut: true,
+  }));
+}
+
+export const FLIP_FLOP = cellType('dff', () => ({
+  role: 'flipFlop',
+  family: 'flipFlop',
+  pins: ['D', 'CK'],
+  function: operand(0),
+  control: 1,
+  isCut: true,
+}));
+
+export function holdsState({ role }: CellType): boolean {
+  return role === 'latch' || role === 'flipFlop';
+}

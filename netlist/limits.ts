@@ -1,0 +1,9 @@
+/** Sizes past which input is refused. docs/formats.md lists them for users. */
+export const LIMITS = {
+  fileBytes: 256 * 2 ** 20,
+  cells: 5_000_000,
+  busWidth: 65_536,
+  fanIn: 4096,
+  blockDepth: 64,
+  nameLength: 1024,
+} as const;

@@ -1,0 +1,96 @@
+import { BUFFER, type CellType, KEEPER, gateType, junctionType } from '../cells.js';
+import { getOrCreate, range } from '../collections.js';
+import type { Delays } from '../delays.js';
+import { type CellAttributes, NetlistDraft, attributesOf } from '../draft.js';
+import { X, ZERO } from '../logic.js';
+import { type Netlist, PLAIN_NET, PRECHARGED_NET, driversOf, inputsOf, typeOf } from '../netlist.js';
+
+/** A netlist in which every net has at most one driver and every delay is an arc of some cell. */
+export interface ExplicitNetlist {
+  /** The original's nets keep their numbers. */
+  readonly netlist: Netlist;
+  readonly rise: Float64Array;
+  readonly fall: Float64Array;
+  /** For each net, the original net that it is a part of. */
+  readonly origin: Int32Array;
+  /** For each cell, the original cell, or -1 for one that this pass made. */
+  readonly originalCell: Int32Array;
+}
+
+/**
+ * Spells out what the netlist leaves implied. Wire delays become buffers, the drivers of a shared net meet in a
+ * junction, and a precharged net becomes a keeper that its stacks clear and its precharge device sets.
+ */
+export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist {
+  const draft = NetlistDraft.withNetsOf(original);
+  draft.netKind.fill(PLAIN_NET);
+  const origin = range(original.netCount);
+  const originalCell: number[] = [];
+  const rise: number[] = [];
+  const fall: number[] = [];
+
+  const partOf = (net: number): number => {
+    origin.push(net);
+    return draft.addNet();
+  };
+  const addHelper = (type: CellType, inputs: number[], output: number, where: CellAttributes, delay = 0): number => {
+    draft.addCell(type, inputs, output, where);
+    originalCell.push(-1);
+    inputs.forEach(() => [rise.push(delay), fall.push(delay)]);
+    return output;
+  };
+
+  const taps = new Map<string, number>();
+  const tapOf = (net: number, delay: number, scope: number): number =>
+    getOrCreate(taps, `${net},${delay},${scope}`, () => addHelper(BUFFER, [net], partOf(net), { scope }, delay));
+
+  const ownOutput = new Int32Array(original.cellCount);
+  for (let cell = 0; cell < original.cellCount; cell++) {
+    const type = typeOf(original, cell);
+    const first = original.pinStart[cell];
+    const inputs = inputsOf(original, cell).map((net, pin) => {
+      const wire = delays.sinkWire[first + pin];
+      return wire > 0 ? tapOf(net, wire, original.cellScope[cell]) : net;
+    });
+    const net = original.cellOutput[cell];
+    ownOutput[cell] = original.netKind[net] === PLAIN_NET ? net : partOf(net);
+    const isSwitch = type.role === 'stack' || type.role === 'precharge';
+    draft.addCell(
+      isSwitch ? gateType('and', inputs.length) : type,
+      inputs,
+      ownOutput[cell],
+      attributesOf(original, cell),
+    );
+    originalCell.push(cell);
+    // A stack's gate is 1 while it conducts, which is when the net falls.
+    const [up, down] = type.role === 'stack' ? [delays.fall, delays.rise] : [delays.rise, delays.fall];
+    for (let pin = first; pin < first + inputs.length; pin++) {
+      rise.push(up[pin] + delays.driverWire[cell]);
+      fall.push(down[pin] + delays.driverWire[cell]);
+    }
+  }
+
+  for (let net = 0; net < original.netCount; net++) {
+    if (original.netKind[net] === PLAIN_NET) continue;
+    const cells = Array.from(driversOf(original, net));
+    const where = { ...attributesOf(original, cells[0]), init: X };
+    const outputsOf = (some: number[]): number[] => some.map((cell) => ownOutput[cell]);
+    if (original.netKind[net] === PRECHARGED_NET) {
+      const anyOn = (role: string): number => {
+        const on = outputsOf(cells.filter((cell) => typeOf(original, cell).role === role));
+        return on.length > 1 ? addHelper(gateType('or', on.length), on, partOf(net), where) : (on[0] ?? ZERO);
+      };
+      addHelper(KEEPER, [anyOn('precharge'), anyOn('stack')], net, where);
+    } else {
+      addHelper(junctionType(cells.length), outputsOf(cells), net, where);
+    }
+  }
+
+  return {
+    netlist: draft.finish(),
+    rise: Float64Array.from(rise),
+    fall: Float64Array.from(fall),
+    origin: Int32Array.from(origin),
+    originalCell: Int32Array.from(originalCell),
+  };
+}

@@ -1,0 +1,38 @@
+import { holdsState } from '../cells.js';
+import { type Delays, TICKS_PER_PS, type Technology, noDelays } from '../delays.js';
+import { InputError, unknownName } from '../errors.js';
+import { type Netlist, typeOf } from '../netlist.js';
+import { cmosTechnology } from './cmos.js';
+import { PROCESS_32NM } from './process.js';
+
+/** Every gate counts 1. Wires count nothing, and stored values appear as their clock arrives. */
+function unitDelays(netlist: Netlist): Delays {
+  const delays = noDelays(netlist);
+  for (let cell = 0; cell < netlist.cellCount; cell++) {
+    const type = typeOf(netlist, cell);
+    if (type.family === 'terminal') continue;
+    const first = netlist.pinStart[cell];
+    delays.rise.fill(TICKS_PER_PS, first, netlist.pinStart[cell + 1]);
+    if (holdsState(type) && type.control !== undefined) delays.rise[first + type.control] = 0;
+  }
+  delays.fall.set(delays.rise);
+  return delays;
+}
+
+const BUILT_IN: readonly Technology[] = [
+  { name: 'zero', unit: 'ps', annotate: noDelays },
+  { name: 'unit', unit: 'gates', annotate: unitDelays },
+  cmosTechnology(PROCESS_32NM),
+];
+
+export const TECHNOLOGY_NAMES: readonly string[] = BUILT_IN.map(({ name }) => name);
+
+/** `zero`, `unit` or `32nm`. */
+export type DelayChoice = string | Technology;
+
+export function technologyOf(choice: DelayChoice): Technology {
+  if (typeof choice !== 'string') return choice;
+  const found = BUILT_IN.find(({ name }) => name === choice.toLowerCase());
+  if (!found) throw new InputError(unknownName('delay model', choice, TECHNOLOGY_NAMES));
+  return found;
+}
