@@ -1,0 +1,98 @@
+import { type Draft, freeze, produce } from 'immer';
+import type { z } from 'zod';
+import { quote } from '../netlist/errors.js';
+import type { Netlist } from '../netlist/netlist.js';
+import { type ParameterSchemas, type ParameterValues, parseParameters } from '../netlist/parameters.js';
+import type { Claims, Design, ModelStep, Unit } from '../netlist/unit.js';
+import { checkName } from './builder.js';
+import { type InputShapes, type InputsOf, type Signals, circuit, declareInputs } from './circuit.js';
+import { type Conditions, type Probes, type State, buildClaims } from './claims.js';
+import { blamingGenerator, fail } from './source-line.js';
+
+export type ValuesOf<Schemas extends ParameterSchemas> = { readonly [Name in keyof Schemas]: z.output<Schemas[Name]> };
+
+export interface UnitDefinition<Schemas extends ParameterSchemas, Shapes extends InputShapes, P = ValuesOf<Schemas>> {
+  readonly name: string;
+  readonly summary?: string;
+  readonly parameters?: Schemas;
+  /** Fills in defaults that depend on other parameters, and throws where a combination is impossible. */
+  readonly refine?: (parameters: Draft<P>) => void;
+  readonly inputs: (parameters: P) => Shapes;
+  /** The circuit as it would be built. */
+  readonly gates: (inputs: InputsOf<Shapes>, parameters: P) => Signals;
+  /** What it should do, in word operators and registers. Being a circuit, it can be proved equal to the gates. */
+  readonly behaviour?: (inputs: InputsOf<Shapes>, parameters: P) => Signals;
+  /** What it should do, in plain TypeScript, for a unit with no `behaviour`. Each call starts from reset. */
+  readonly model?: (parameters: P) => ModelStep;
+  /** What the surroundings promise in every cycle. Proofs and the true-path search take it on trust. */
+  readonly assume?: (inputs: InputsOf<Shapes>, parameters: P, state: State) => Conditions;
+  /** What always holds of the gates' state after reset. It is proved before it is used. */
+  readonly invariants?: (state: State, parameters: P) => Conditions;
+  /** How the two sides' states relate, beyond storage of the same name being equal. It is proved before it is used. */
+  readonly correspondence?: (gates: State, behaviour: State, parameters: P) => Conditions;
+  /** Figures worked out by formula, which `generate` reports beside the cell count. */
+  readonly estimates?: (parameters: P) => Readonly<Record<string, number>>;
+}
+
+function once<T>(make: () => T): () => T {
+  let made: [T] | undefined;
+  return () => (made ??= [make()])[0];
+}
+
+function elaborate<Schemas extends ParameterSchemas, Shapes extends InputShapes>(
+  unit: UnitDefinition<Schemas, Shapes>,
+  given: ParameterValues,
+): Design {
+  const parsed = parseParameters(unit.parameters ?? {}, given) as ValuesOf<Schemas>;
+  const parameters = freeze(produce(parsed, (draft) => void unit.refine?.(draft)));
+  const shapes = blamingGenerator(() => unit.inputs(parameters));
+  const build = (body: typeof unit.gates): Netlist => circuit(unit.name, shapes, (inputs) => body(inputs, parameters));
+  const { assume, invariants, correspondence, model } = unit;
+
+  const gates = build(unit.gates);
+  // Timing and export never look at the behaviour, so it is built on demand.
+  const behaviour = once(() => unit.behaviour && build(unit.behaviour));
+  const ofGates = (state: (probes: Probes) => Conditions): Claims => buildClaims(gates, undefined, state);
+  const corresponding = once(
+    () => correspondence && buildClaims(gates, behaviour(), (at) => correspondence(at.gates, at.behaviour, parameters)),
+  );
+  const startModel = (start: NonNullable<typeof model>): ModelStep => {
+    const step = blamingGenerator(() => start(parameters));
+    if (typeof step !== 'function')
+      fail(`the model of ${quote(unit.name)} must return a function from inputs to outputs`);
+    return (inputs) => blamingGenerator(() => step(inputs));
+  };
+  return {
+    name: unit.name,
+    parameters: parameters as ParameterValues,
+    gates,
+    defaultDelays: '32nm',
+    estimates: blamingGenerator(() => unit.estimates?.(parameters)),
+    model: model && (() => startModel(model)),
+    assumptions: assume && ofGates((at) => assume(declareInputs(shapes, at.port), parameters, at.gates)),
+    invariants: invariants && ofGates((at) => invariants(at.gates, parameters)),
+    get behaviour() {
+      return behaviour();
+    },
+    get correspondence() {
+      return corresponding();
+    },
+  };
+}
+
+/** Makes a unit that every command accepts: export it from a `.ts` or `.js` file and name that file as the DESIGN. */
+export function defineUnit<Shapes extends InputShapes, Schemas extends ParameterSchemas = Record<never, never>>(
+  definition: UnitDefinition<Schemas, Shapes>,
+): Unit {
+  checkName(definition.name);
+  for (const part of ['inputs', 'gates'] as const) {
+    if (typeof definition[part] !== 'function') fail(`a unit needs ${quote(part)}, as a function`);
+  }
+  if (definition.behaviour && definition.model) fail("a unit has a 'behaviour' or a 'model', not both");
+  return {
+    name: definition.name,
+    summary: definition.summary ?? '',
+    parameters: definition.parameters ?? {},
+    elaborate: (given = {}) => elaborate(definition, given),
+  };
+}
