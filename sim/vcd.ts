@@ -1,0 +1,99 @@
+import { groupBy, indicesByKey, range, rowOf } from '../netlist/collections.js';
+import type { Rows } from '../netlist/collections.js';
+import { levelsToLetters } from '../netlist/logic.js';
+import { type Netlist, ROOT_SCOPE } from '../netlist/netlist.js';
+import type { EventEngine } from './event-engine.js';
+
+const FIRST_CODE = 33;
+const CODES = 94;
+
+function identifierCode(index: number): string {
+  let code = '';
+  for (let rest = index; rest >= 0; rest = Math.floor(rest / CODES) - 1) {
+    code += String.fromCharCode(FIRST_CODE + (rest % CODES));
+  }
+  return code;
+}
+
+/** White space would end a name and a leading `$` would make it a keyword. */
+function vcdName(name: string): string {
+  return name.replace(/^\$|[\s\p{Cc}]/gu, '_');
+}
+
+/** Streams every named signal of a running engine as a value change dump. */
+export class VcdWriter {
+  /** Signals over the same nets share one variable. */
+  private readonly variables: (readonly number[])[] = [];
+  private readonly variablesOfNet: Rows;
+  private readonly written: string[] = [];
+  private readonly changed: Set<number>;
+  /** The levels as of `time`. The engine's own are already one change ahead when we hear that time has moved. */
+  private readonly levels: Uint8Array;
+  private time: number;
+  private lastStamp = -1;
+
+  constructor(
+    netlist: Netlist,
+    private readonly engine: EventEngine,
+    private readonly write: (text: string) => void,
+  ) {
+    this.writeHeader(netlist);
+    const owners = this.variables.flatMap((nets, variable) => nets.map(() => variable));
+    const { start, items } = indicesByKey(this.variables.flat(), engine.levels.length);
+    this.variablesOfNet = { start, items: items.map((index) => owners[index]) };
+    this.changed = new Set(range(this.variables.length));
+    this.levels = engine.levels.slice();
+    this.time = engine.now;
+    engine.onChange = (net) => this.record(net);
+  }
+
+  /** Writes what is pending, and the time that the run has reached. */
+  finish(): void {
+    this.flush();
+    if (this.engine.now > this.lastStamp) this.write(`#${(this.lastStamp = this.engine.now)}\n`);
+  }
+
+  private writeHeader({ scopes, signals }: Netlist): void {
+    const signalsIn = groupBy(signals, ({ scope }) => scope);
+    const children = groupBy(range(scopes.length), (scope) => scopes[scope].parent);
+    const variableOf = new Map<string, number>();
+    const writeScope = (scope: number): void => {
+      this.write(`$scope module ${vcdName(scopes[scope].name)} $end\n`);
+      for (const [name, [{ nets }]] of groupBy(signalsIn.get(scope) ?? [], (signal) => signal.name)) {
+        const variable = variableOf.get(nets.join()) ?? this.variables.push(nets) - 1;
+        variableOf.set(nets.join(), variable);
+        const bits = nets.length > 1 ? ` [${nets.length - 1}:0]` : '';
+        this.write(`$var wire ${nets.length} ${identifierCode(variable)} ${vcdName(name)}${bits} $end\n`);
+      }
+      children.get(scope)?.forEach(writeScope);
+      this.write('$upscope $end\n');
+    };
+    this.write('$version Gatewright $end\n$timescale 1 fs $end\n');
+    writeScope(ROOT_SCOPE);
+    this.write('$enddefinitions $end\n');
+  }
+
+  private record(net: number): void {
+    const { start } = this.variablesOfNet;
+    if (start[net] === start[net + 1]) return;
+    if (this.engine.now !== this.time) this.flush();
+    this.time = this.engine.now;
+    this.levels[net] = this.engine.levels[net];
+    for (const variable of rowOf(this.variablesOfNet, net)) this.changed.add(variable);
+  }
+
+  private flush(): void {
+    let text = '';
+    for (const variable of this.changed) {
+      const letters = levelsToLetters(Uint8Array.from(this.variables[variable], (net) => this.levels[net]));
+      if (letters === this.written[variable]) continue;
+      this.written[variable] = letters;
+      text += `${letters.length > 1 ? `b${letters} ` : letters}${identifierCode(variable)}\n`;
+    }
+    this.changed.clear();
+    if (!text) return;
+    if (this.lastStamp < 0) text = `$dumpvars\n${text}$end\n`;
+    this.write(this.time > this.lastStamp ? `#${this.time}\n${text}` : text);
+    this.lastStamp = this.time;
+  }
+}
