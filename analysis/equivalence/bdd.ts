@@ -1,0 +1,80 @@
+export class TooManyNodes extends Error {}
+
+const CACHE_SLOTS = 1 << 18;
+const FIRST_VARIABLE = 1 << 20;
+
+/** Reduced ordered binary decision diagrams with complemented edges. An edge is twice a node, plus 1 if inverted. */
+export class Bdds {
+  /** Node 0 is false, so edges 0 and 1 are the constants. */
+  size = 1;
+  /** Making a node past this throws TooManyNodes. */
+  limit = Infinity;
+  variables = 0;
+  /** Three numbers a node: variable, low edge (never inverted), high edge. Earlier variables sit nearer the root. */
+  private nodes: Int32Array = new Int32Array(3 << 12);
+  private slots = new Int32Array(2 << 12);
+  private readonly cache = new Int32Array(3 * CACHE_SLOTS);
+
+  newVariable(): number {
+    return this.node(FIRST_VARIABLE - this.variables++, 0, 1);
+  }
+
+  /** Recurses once for each variable. */
+  and(a: number, b: number): number {
+    if (a > b) return this.and(b, a);
+    if (a === 0 || a === (b ^ 1)) return 0;
+    if (a === 1 || a === b) return b;
+    const slot = 3 * (hash(0, a, b) & (CACHE_SLOTS - 1));
+    const { cache, nodes } = this;
+    if (cache[slot] === a && cache[slot + 1] === b) return cache[slot + 2];
+
+    const p = 3 * (a >> 1);
+    const q = 3 * (b >> 1);
+    const top = Math.max(nodes[p], nodes[q]);
+    const splitsA = nodes[p] === top;
+    const splitsB = nodes[q] === top;
+    const low = this.and(splitsA ? nodes[p + 1] ^ (a & 1) : a, splitsB ? nodes[q + 1] ^ (b & 1) : b);
+    const high = this.and(splitsA ? nodes[p + 2] ^ (a & 1) : a, splitsB ? nodes[q + 2] ^ (b & 1) : b);
+    const result = low === high ? low : this.node(top, low & ~1, high ^ (low & 1)) ^ (low & 1);
+    cache[slot] = a;
+    cache[slot + 1] = b;
+    return (cache[slot + 2] = result);
+  }
+
+  private node(variable: number, low: number, high: number): number {
+    if (3 * this.size === this.nodes.length) this.grow();
+    const slot = this.slotOf(variable, low, high);
+    if (this.slots[slot] === 0) {
+      if (this.size >= this.limit) throw new TooManyNodes();
+      const at = 3 * (this.slots[slot] = this.size++);
+      this.nodes[at] = variable;
+      this.nodes[at + 1] = low;
+      this.nodes[at + 2] = high;
+    }
+    return 2 * this.slots[slot];
+  }
+
+  private slotOf(variable: number, low: number, high: number): number {
+    const { nodes, slots } = this;
+    const mask = slots.length - 1;
+    for (let slot = hash(variable, low, high) & mask; ; slot = (slot + 1) & mask) {
+      const at = 3 * slots[slot];
+      if (at === 0 || (nodes[at] === variable && nodes[at + 1] === low && nodes[at + 2] === high)) return slot;
+    }
+  }
+
+  private grow(): void {
+    const nodes = new Int32Array(2 * this.nodes.length);
+    nodes.set(this.nodes);
+    this.nodes = nodes;
+    this.slots = new Int32Array(2 * this.slots.length);
+    for (let node = 1; node < this.size; node++) {
+      this.slots[this.slotOf(nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2])] = node;
+    }
+  }
+}
+
+function hash(a: number, b: number, c: number): number {
+  const sum = Math.imul(a, 0x27d4eb2f) + Math.imul(b, 0x9e3779b1) + Math.imul(c, 0x85ebca77);
+  return sum ^ (sum >>> 15);
+}

@@ -1,0 +1,180 @@
+import { InputError, quote } from '../../netlist/errors.js';
+import type { Levels } from '../../netlist/logic.js';
+import type { Netlist } from '../../netlist/netlist.js';
+import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
+import { DEFAULT_SEED } from '../../sim/clocked-run.js';
+import { OutOfTime, type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { differenceWithin } from './bounded.js';
+import { type Counterexample, replay, shrink } from './counterexample.js';
+import { type Hypothesis, pairingByName, proveByInduction } from './induction.js';
+import { type Machine, type Side, buildMachine, gatesSide } from './machine.js';
+import { checkModel } from './plain-model.js';
+import { RandomSearch } from './random-search.js';
+
+export interface EquivalenceOptions {
+  /** In seconds. */
+  readonly timeout?: number;
+  /** How many cycles from the start to check where induction finds no proof. */
+  readonly depth?: number;
+  readonly seed?: number;
+}
+
+export interface EquivalenceResult {
+  readonly verdict: 'equivalent' | 'different' | 'undecided';
+  /** `proof` covers all inputs for all time, `bounded` the first `depth` cycles, and `sampled` some random runs. */
+  readonly method: 'proof' | 'bounded' | 'sampled';
+  /** How the verdict was reached, in a sentence. */
+  readonly detail: string;
+  /** For `bounded`: the cycles from the start in which no input can show a difference. */
+  readonly depth?: number;
+  /** What the verdict takes on trust. */
+  readonly assumptions: readonly string[];
+  /** The unit's claims about its state that could not be proved, and were not used. */
+  readonly unprovedClaims: readonly string[];
+  readonly counterexample?: Counterexample;
+}
+
+export const DEFAULT_EQUIVALENCE_TIMEOUT = 120;
+export const DEFAULT_DEPTH = 20;
+const MOST_DEPTH = 10_000;
+/** In nodes simulated: a glance before the first proof, and a longer look once that has failed. */
+const [GLANCE, LONG_LOOK] = [1e7, 3e8];
+const INDUCTION_DEPTHS = [2, 4];
+
+type Finding = Pick<EquivalenceResult, 'verdict' | 'method' | 'detail'> & Partial<EquivalenceResult>;
+
+/** Tries each way of deciding in turn, cheapest first. `best` is the answer if time runs out. */
+class Comparison {
+  best: Finding = {
+    verdict: 'undecided',
+    method: 'bounded',
+    depth: 0,
+    detail: 'time ran out before anything was proved',
+  };
+
+  constructor(
+    private readonly session: SatSession,
+    private readonly machine: Machine,
+    private readonly sides: readonly Side[],
+  ) {}
+
+  decide(depth: number, seed: number): Finding {
+    const { session, machine } = this;
+    const search = new RandomSearch(session, machine, seed);
+    const different = (rows?: Levels[]): Finding | undefined => rows && this.different(rows);
+    const glimpsed = different(search.findDifference(Math.min(GLANCE, 1000 * machine.aig.size)));
+    if (glimpsed) return glimpsed;
+    if (machine.registers.length === 0) {
+      const detail = 'no state is kept between cycles, and SAT covered every input';
+      return different(differenceWithin(session, machine, 1)) ?? { verdict: 'equivalent', method: 'proof', detail };
+    }
+    const early =
+      this.proved(proveByInduction(session, machine, pairingByName(machine), 1), 1) ??
+      different(search.findDifference(Math.min(LONG_LOOK, 20_000 * machine.aig.size))) ??
+      this.proved(proveByInduction(session, machine, search.pairing(), 1), 1);
+    if (early) return early;
+
+    for (let cycles = 1, checked = 0; checked < depth; cycles = Math.min(depth, 2 * cycles)) {
+      const found = different(differenceWithin(session, machine, cycles));
+      if (found) return found;
+      checked = cycles;
+      const bound = `no input shows a difference in the first ${checked} cycles`;
+      this.best =
+        checked < depth
+          ? { verdict: 'undecided', method: 'bounded', depth: checked, detail: `time ran out; ${bound}` }
+          : {
+              verdict: 'equivalent',
+              method: 'bounded',
+              depth,
+              detail: `${bound}, but induction found no proof beyond them`,
+            };
+    }
+    for (const cycles of INDUCTION_DEPTHS.filter((each) => each <= depth + 1)) {
+      const proof = this.proved(proveByInduction(session, machine, search.pairing(), cycles), cycles);
+      if (proof) return proof;
+    }
+    return this.best;
+  }
+
+  private proved(hypothesis: Hypothesis | undefined, cycles: number): Finding | undefined {
+    if (!hypothesis) return undefined;
+    const paired = hypothesis.pairing.filter((partner, register) => partner !== 2 * (register + 1)).length;
+    const kept = new Set(hypothesis.claims);
+    const claims = kept.size > 0 ? ` and ${kept.size} claims about state` : '';
+    return {
+      verdict: 'equivalent',
+      method: 'proof',
+      detail: `induction${cycles > 1 ? ` over ${cycles} cycles` : ''} from the start, with ${paired} register pairs${claims}`,
+      unprovedClaims: this.machine.claims.filter((claim) => !kept.has(claim)).map(({ name }) => name),
+    };
+  }
+
+  private different(rows: Levels[]): Finding {
+    const [first, second] = this.sides.map(({ netlist }) => netlist);
+    const counterexample =
+      replay(first, second, shrink(this.session, this.machine, first, rows)) ?? replay(first, second, rows);
+    if (!counterexample) {
+      const detail = 'they may differ through a floating or unknown value, which simulation shows alike on both sides';
+      return { verdict: 'undecided', method: 'bounded', depth: 0, detail };
+    }
+    return { verdict: 'different', method: 'proof', detail: differenceDetail(counterexample), counterexample };
+  }
+}
+
+function differenceDetail({ vectors }: Counterexample): string {
+  return `they differ in cycle ${vectors.length - 1}, as replayed in the event engine`;
+}
+
+async function compareWithModel(
+  session: SatSession,
+  design: Design,
+  model: () => ModelStep,
+  seed: number,
+): Promise<Finding> {
+  try {
+    const { isExhaustive, cycles, counterexample } = await checkModel(session, design, model, seed);
+    const method = isExhaustive ? 'proof' : 'sampled';
+    if (counterexample)
+      return { verdict: 'different', method, detail: differenceDetail(counterexample), counterexample };
+    const detail = isExhaustive
+      ? 'every input was tried on the plain model'
+      : `${cycles} random cycles agreed with the plain model`;
+    return { verdict: 'equivalent', method, detail };
+  } catch (error) {
+    if (!(error instanceof OutOfTime)) throw error;
+    return { verdict: 'undecided', method: 'sampled', detail: 'time ran out while sampling the plain model' };
+  }
+}
+
+function sidesOf(first: Design, second?: Design): Side[] {
+  if (second)
+    return [gatesSide(first, `the first design (${first.name})`), gatesSide(second, `the second (${second.name})`)];
+  if (!first.behaviour)
+    throw new InputError(`${quote(first.name)} has no behaviour, so name a second design to compare it with`);
+  return [
+    { ...gatesSide(first, 'the gates'), claims: [first.invariants, first.correspondence] },
+    { label: 'the behaviour', netlist: first.behaviour, claims: [] },
+  ];
+}
+
+/** Compares two designs' gates, or one design's gates with its behaviour. Ports are matched by name. */
+export async function checkEquivalence(
+  first: Design | Netlist,
+  second?: Design | Netlist,
+  { timeout = DEFAULT_EQUIVALENCE_TIMEOUT, depth = DEFAULT_DEPTH, seed = DEFAULT_SEED }: EquivalenceOptions = {},
+): Promise<EquivalenceResult> {
+  if (!Number.isInteger(depth) || depth < 1 || depth > MOST_DEPTH) {
+    throw new InputError(`the depth must be a whole number from 1 to ${MOST_DEPTH}, not ${depth}`);
+  }
+  const [one, other] = [designOf(first), second && designOf(second)];
+  const finding = await withSat(timeout, (session) => {
+    if (!other && one.model) return compareWithModel(session, one, one.model, seed);
+    const sides = sidesOf(one, other);
+    const comparison = new Comparison(session, buildMachine(sides), sides);
+    return unlessOutOfTime(() => comparison.decide(depth, seed)) ?? comparison.best;
+  });
+  const assumptions = [one, other].flatMap(
+    (design) => design?.assumptions?.logic.outputs.map(({ name }) => name) ?? [],
+  );
+  return { ...finding, assumptions: [...new Set(assumptions)], unprovedClaims: finding.unprovedClaims ?? [] };
+}

@@ -1,0 +1,139 @@
+import { getOrCreate, groupBy } from '../../netlist/collections.js';
+import { TICKS_PER_PS } from '../../netlist/delays.js';
+import { formatLocation } from '../../netlist/errors.js';
+import { blockOf, netName, pinName } from '../../netlist/names.js';
+import { NONE, connectivityOf, locationOf, typeOf } from '../../netlist/netlist.js';
+import { type Endpoint, NEVER, type PathStep, SOURCE, type TimingGraph } from './graph.js';
+import { type Arrivals, coneOf, latestOfEither } from './static.js';
+
+/** One line of a path report. The delays add up to the last row's time. */
+export interface PathRow {
+  /** A net, or `net/PIN` for an input of the cell that drives that net. */
+  readonly pin: string;
+  /** The kind of cell that the delay is in; or `start`, `wire` or `end`. */
+  readonly cell: string;
+  readonly edge: 'rise' | 'fall';
+  readonly delay: number;
+  readonly time: number;
+  /** The outermost block that the delay belongs to. A wire belongs to its driver. */
+  readonly block: string;
+  /** File and line, for a netlist that was read. */
+  readonly source?: string;
+}
+
+export interface BlockDelay {
+  readonly name: string;
+  /** On the reported path. */
+  readonly delay: number;
+  /** The block's own longest path, whether or not it meets its neighbours'. */
+  readonly worstCase: number;
+}
+
+export const inUnits = (ticks: number): number => Math.max(0, ticks) / TICKS_PER_PS;
+
+/** The blocks that an edge's wire and its arc belong to. */
+function blocksOfEdge(graph: TimingGraph, node: number, edge: number): [wire: string, arc: string] {
+  const { netlist, cell } = graph;
+  const driver = cell[graph.edges.items[edge]];
+  const owner = cell[node] === NONE ? driver : cell[node];
+  const name = (of: number): string => (of === NONE ? netlist.name : blockOf(netlist, of));
+  return [name(driver === NONE ? owner : driver), name(owner)];
+}
+
+export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint: Endpoint): PathRow[] {
+  const { netlist } = graph;
+  const rows: PathRow[] = [];
+  let ticks = 0;
+  const addRow = (pin: string, cell: string, value: number, delay: number, block: string, source?: string): void => {
+    ticks += delay;
+    rows.push({
+      pin,
+      cell,
+      edge: value ? 'rise' : 'fall',
+      delay: inUnits(delay),
+      time: inUnits(ticks),
+      block,
+      ...(source && { source }),
+    });
+  };
+
+  let arc = 0;
+  steps.forEach(({ node, value, edge }, index) => {
+    if (edge === NONE) {
+      const block = steps.length > 1 ? blocksOfEdge(graph, steps[1].node, steps[1].edge)[0] : netlist.name;
+      return addRow(netName(netlist, graph.net[node]), 'start', value, 0, block);
+    }
+    const [wireBlock, arcBlock] = blocksOfEdge(graph, node, edge);
+    const [pin, wire, cell] = [graph.edgePin[edge], graph.edgeWire[edge], graph.cell[node]];
+    if (wire > 0) {
+      const reached =
+        pin === NONE ? netName(netlist, graph.net[node]) : pinName(netlist, connectivityOf(netlist).pinCell[pin], pin);
+      addRow(reached, 'wire', steps[index - 1].value, wire, wireBlock);
+    }
+    arc += graph.edgeDelay[2 * edge + value] - wire;
+    // The nodes inside one cell share a row, and a shared net's own node is only wire.
+    const isInside = graph.cell[steps[index + 1]?.node] === cell && graph.net[node] === NONE;
+    const isJunction =
+      pin === NONE && graph.cell[steps[index - 1].node] !== cell && graph.kind[steps[index - 1].node] !== SOURCE;
+    if (cell === NONE || isInside || isJunction) return;
+    const location = locationOf(netlist, cell);
+    addRow(
+      netName(netlist, netlist.cellOutput[cell]),
+      typeOf(netlist, cell).name,
+      value,
+      arc,
+      arcBlock,
+      location && formatLocation(location),
+    );
+    arc = 0;
+  });
+  const last = rows[rows.length - 1];
+  if (last.pin !== endpoint.name) addRow(endpoint.name, 'end', steps[steps.length - 1].value, 0, last.block);
+  return rows;
+}
+
+/** The longest structural path inside each block, among the paths from the launched sources to the endpoints. */
+function worstCases(graph: TimingGraph, arrivals: Arrivals, endpoints: readonly Endpoint[]): Map<string, number> {
+  const { start, items } = graph.edges;
+  const cone = coneOf(
+    graph,
+    endpoints.map(({ node }) => node),
+  );
+  // Time spent in each block so far. A path that leaves a block and comes back adds to its total.
+  const spent = new Map<string, Float64Array>();
+  const spentIn = (block: string): Float64Array => getOrCreate(spent, block, () => new Float64Array(graph.size));
+  const live: { node: number; edge: number; blocks: [string, string] }[] = [];
+  for (let node = 0; node < graph.size; node++) {
+    for (let edge = start[node]; cone[node] && edge < start[node + 1]; edge++) {
+      if (latestOfEither(arrivals, items[edge]) > NEVER)
+        live.push({ node, edge, blocks: blocksOfEdge(graph, node, edge) });
+    }
+  }
+  for (const block of new Set(live.flatMap(({ blocks }) => blocks))) {
+    const times = spentIn(block);
+    for (const { node, edge, blocks } of live) {
+      const wire = graph.edgeWire[edge];
+      const arc = Math.max(graph.edgeDelay[2 * edge], graph.edgeDelay[2 * edge + 1]) - wire;
+      times[node] = Math.max(
+        times[node],
+        times[items[edge]] + (blocks[0] === block ? wire : 0) + (blocks[1] === block ? arc : 0),
+      );
+    }
+  }
+  return new Map([...spent].map(([block, times]) => [block, times.reduce((most, time) => Math.max(most, time), 0)]));
+}
+
+/** Subtotals for the blocks on a path, in the order that it first meets them. */
+export function blockDelays(
+  graph: TimingGraph,
+  arrivals: Arrivals,
+  endpoints: readonly Endpoint[],
+  path: readonly PathRow[],
+): BlockDelay[] {
+  const worst = worstCases(graph, arrivals, endpoints);
+  return [...groupBy(path, ({ block }) => block)].map(([name, rows]) => ({
+    name,
+    delay: inUnits(rows.reduce((ticks, { delay }) => ticks + Math.round(delay * TICKS_PER_PS), 0)),
+    worstCase: inUnits(worst.get(name) ?? 0),
+  }));
+}

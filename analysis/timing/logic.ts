@@ -1,0 +1,47 @@
+import { Aig, type Literal } from '../../netlist/aig.js';
+import { getOrCreate } from '../../netlist/collections.js';
+import type { Claims, Design } from '../../netlist/unit.js';
+import { noPairing, proveByInduction } from '../equivalence/induction.js';
+import { buildMachine, embedClaims, gatesSide } from '../equivalence/machine.js';
+import type { SatSession } from '../sat/solver.js';
+import { SOURCE, type TimingGraph, XOR } from './graph.js';
+
+/** The values of a timing graph's nodes as functions of its sources, and which source values are allowed. */
+export interface GraphLogic {
+  readonly aig: Aig;
+  readonly literals: Int32Array;
+  readonly allowed: Literal;
+  /** The names of the conditions behind `allowed`. */
+  readonly conditions: readonly string[];
+}
+
+/** The names of those invariants that hold in every state that reset can lead to. */
+export function provedInvariants(session: SatSession, design: Design): Set<string> {
+  if (!design.invariants?.logic.outputs.length) return new Set();
+  const machine = buildMachine([gatesSide(design)]);
+  return new Set(proveByInduction(session, machine, noPairing(machine), 1)?.claims.map(({ name }) => name));
+}
+
+export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlySet<string>): GraphLogic {
+  const { start, items } = graph.edges;
+  const aig = new Aig();
+  const literals = new Int32Array(graph.size);
+  const byNet = new Map<number, Literal>();
+  const sourceLiteral = (net: number): Literal => getOrCreate(byNet, net, () => aig.input());
+  for (let node = 0; node < graph.size; node++) {
+    const terms: Literal[] = [];
+    for (let edge = start[node]; edge < start[node + 1]; edge++)
+      terms.push(literals[items[edge]] ^ graph.edgeInverts[edge]);
+    if (graph.kind[node] === SOURCE) literals[node] = sourceLiteral(graph.net[node]);
+    else literals[node] = aig.algebra[graph.kind[node] === XOR ? 'xor' : 'and'](terms) ^ graph.inverts[node];
+  }
+  const embed = (claims?: Claims): ReturnType<typeof embedClaims> =>
+    claims ? embedClaims(aig, claims, ({ net }) => sourceLiteral(net)) : [];
+  const conditions = [...embed(design.assumptions), ...embed(design.invariants).filter(({ name }) => proved.has(name))];
+  return {
+    aig,
+    literals,
+    allowed: aig.all(conditions.map(({ holds }) => holds)),
+    conditions: conditions.map(({ name }) => name),
+  };
+}

@@ -1,0 +1,142 @@
+import { wordOf } from '../../netlist/aig.js';
+import { greatestCommonDivisor } from '../../netlist/collections.js';
+import { randomWords } from '../../sim/hashing.js';
+import { Cnf } from '../sat/cnf.js';
+import { Constraint } from '../sat/constraint.js';
+import { Legaliser, contradictoryAssumptions } from '../sat/patterns.js';
+import { type SatSession, unlessOutOfTime } from '../sat/solver.js';
+import { type Settling, settle } from './floating.js';
+import { type Endpoint, type Launch, NEVER, type TimingGraph } from './graph.js';
+import { Lateness } from './lateness.js';
+import type { GraphLogic } from './logic.js';
+import { type Arrivals, latestOfEither, nodesBelow } from './static.js';
+
+const RANDOM_VECTORS = 8;
+/** The first step down from the structural bound, as a share of it. */
+const FIRST_STEP = 1 / 500;
+/** About how many thresholds a node gets before any are refined. */
+const THRESHOLDS_A_NODE = 8;
+
+/** The slowest vector found for some endpoints, and the bound that no vector can pass. Times are in ticks. */
+export interface Slowest {
+  readonly endpoint: Endpoint;
+  readonly settling: Settling;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** A vector that the assumptions allow, in each of the first few lanes. */
+export function allowedVectors(session: SatSession, { aig, allowed }: GraphLogic): Int32Array {
+  const random = randomWords(1);
+  const words = new Int32Array(aig.size);
+  for (const input of aig.inputs) words[input] = random();
+  new Constraint(aig, allowed).nudge(words);
+  if (new Legaliser(session, aig, allowed).simulate(words, (1 << RANDOM_VECTORS) - 1) === 0)
+    throw contradictoryAssumptions();
+  return words;
+}
+
+/** Finds the true delay of a set of endpoints on one incremental solver. Simulation supplies every lower bound. */
+export class TruePathSearch {
+  private readonly nodes: Int32Array;
+  /** Every arrival time is a multiple of this. */
+  private readonly grain: number;
+  private readonly samples: Settling[];
+  private encoding?: { cnf: Cnf; lateness: Lateness };
+
+  constructor(
+    private readonly session: SatSession,
+    private readonly graph: TimingGraph,
+    private readonly logic: GraphLogic,
+    private readonly paths: { launch: Launch; arrivals: Arrivals; endpoints: readonly Endpoint[] },
+    seeds: Int32Array,
+  ) {
+    this.nodes = nodesBelow(
+      graph,
+      paths.endpoints.map(({ node }) => node),
+      graph.sources,
+    );
+    this.grain = graph.edgeDelay.reduce(greatestCommonDivisor, 0) || 1;
+    this.samples = Array.from({ length: RANDOM_VECTORS }, (_, lane) =>
+      this.simulate((source) => (wordOf(seeds, logic.literals[source]) >> lane) & 1),
+    );
+  }
+
+  /** `known` is a bound that has already been proved for these endpoints. If time runs out, the bounds stay apart. */
+  slowestOf(endpoints: readonly Endpoint[], known = Infinity): Slowest {
+    const { grain } = this;
+    const structural = endpoints.reduce(
+      (most, { node }) => Math.max(most, latestOfEither(this.paths.arrivals, node)),
+      NEVER,
+    );
+    let upper = Math.min(known, structural);
+    let best = { endpoint: endpoints[0], settling: this.samples[0], lower: NEVER };
+    const offer = (settling: Settling): void => {
+      for (const endpoint of endpoints) {
+        if (settling.times[endpoint.node] > best.lower)
+          best = { endpoint, settling, lower: settling.times[endpoint.node] };
+      }
+    };
+    this.samples.forEach(offer);
+
+    const onGrain = (ticks: number): number => Math.floor(ticks / grain) * grain;
+    const justLater = (): number => Math.max(0, best.lower + grain);
+    const isOpen = (): boolean => justLater() <= upper;
+    const reaches = (time: number): boolean => {
+      const isReached = this.isReached(endpoints, time, structural, offer);
+      if (!isReached) upper = time - grain;
+      return isReached;
+    };
+    unlessOutOfTime(() => {
+      // Questions are cheapest near the structural bound, so step down from it until some vector is that late.
+      for (let step = 0; isOpen() && !reaches(Math.max(justLater(), upper - step));) {
+        step = onGrain(Math.max(1.5 * step + grain, structural * FIRST_STEP));
+      }
+      // Refuting is the dear part, so ask only for a little more, and stride out only while that keeps working.
+      for (let successes = 0; isOpen();) {
+        const stride = successes < 2 ? 0 : onGrain((upper - best.lower) / 2 ** Math.max(1, 7 - successes));
+        successes = reaches(Math.min(upper, justLater() + stride)) ? successes + 1 : 0;
+      }
+    });
+    this.samples.push(best.settling);
+    this.samples.splice(0, this.samples.length - RANDOM_VECTORS);
+    return { ...best, upper: upper < 0 ? NEVER : upper };
+  }
+
+  dispose(): void {
+    this.encoding?.cnf.solver.dispose();
+  }
+
+  private isReached(
+    endpoints: readonly Endpoint[],
+    time: number,
+    structural: number,
+    offer: (real: Settling) => void,
+  ): boolean {
+    const { cnf, lateness } = (this.encoding ??= this.encode());
+    const nodes = [...new Set(endpoints.map(({ node }) => node))];
+    lateness.tolerance = Math.floor((structural - time) / THRESHOLDS_A_NODE / this.grain / 2) * 2 * this.grain;
+    const goal = lateness.anyAsLateAs(nodes, time);
+    while (cnf.solver.solve([goal]) === 'satisfiable') {
+      const real = this.simulate((source) => {
+        const input = this.logic.literals[source] >> 1;
+        return Number(cnf.has(input) && cnf.valueOf(input));
+      });
+      offer(real);
+      if (nodes.some((node) => real.times[node] >= time)) return true;
+      lateness.refine(nodes, time, real);
+    }
+    return false;
+  }
+
+  private encode(): { cnf: Cnf; lateness: Lateness } {
+    const { session, graph, logic } = this;
+    const cnf = new Cnf(logic.aig, session.newSolver('few-hard'));
+    cnf.assert(logic.allowed);
+    return { cnf, lateness: new Lateness(graph, this.paths.arrivals, logic, cnf, session.checkTime) };
+  }
+
+  private simulate(valueOf: (source: number) => number): Settling {
+    return settle(this.graph, this.nodes, this.paths.launch, valueOf);
+  }
+}

@@ -1,0 +1,246 @@
+import { type CellType, holdsState } from '../../netlist/cells.js';
+import { cachedPer, range } from '../../netlist/collections.js';
+import type { Delays } from '../../netlist/delays.js';
+import { symmetricForm } from '../../netlist/expression.js';
+import { bitName, loopError, pinName } from '../../netlist/names.js';
+import {
+  CONSTANT_NETS,
+  NONE,
+  type Netlist,
+  PLAIN_NET,
+  PRECHARGED_NET,
+  driversOf,
+  inputsOf,
+  netsOfPorts,
+  settablePorts,
+  typeOf,
+} from '../../netlist/netlist.js';
+import { type Cube, primeImplicants } from '../../netlist/prime-implicants.js';
+import { AND, type Endpoint, SOURCE, type TimingGraph, XOR } from './graph.js';
+
+/** What a net is in the view, where it is not a node: not reached yet, waiting for its inputs, or a clock. */
+const [UNSEEN, OPEN, CLOCK] = [-1, -2, -3];
+
+const primesOf = cachedPer((type: CellType): Cube[] => primeImplicants(type.function));
+
+interface Edge {
+  readonly from: number;
+  readonly inverts?: boolean;
+  /** By the value that the edge's node settles to. */
+  readonly arcs?: readonly [fall: number, rise: number];
+  readonly wire?: number;
+  readonly pin?: number;
+}
+
+class ViewBuilder {
+  private readonly nodeOf: Int32Array;
+  private readonly nodes = { kind: [] as number[], inverts: [] as number[], cell: [] as number[], net: [] as number[] };
+  private readonly edges = { start: [0], from: [] as number[], inverts: [] as number[], pin: [] as number[] };
+  private readonly times = { delay: [] as number[], wire: [] as number[] };
+  private readonly sources: number[] = [];
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly delays: Delays,
+  ) {
+    this.nodeOf = new Int32Array(netlist.netCount).fill(UNSEEN);
+    for (const value of range(CONSTANT_NETS)) this.nodeOf[value] = this.addNode(AND, value === 0, [], NONE, value);
+    for (const { net } of netlist.clocks) this.nodeOf[net] = CLOCK;
+  }
+
+  build(): TimingGraph {
+    const { netlist } = this;
+    const endpoints: Endpoint[] = [];
+    const addEndpoint = (name: string, net: number, owner: number, pin?: number): void => {
+      const from = this.reach(net);
+      if (from === CLOCK) return;
+      const wire = pin === undefined ? 0 : this.delays.sinkWire[pin];
+      endpoints.push({
+        name,
+        owner,
+        node: wire > 0 ? this.addNode(AND, false, [{ from, wire, pin }], NONE, NONE) : from,
+      });
+    };
+    for (const port of netlist.outputs) port.nets.forEach((net, bit) => addEndpoint(bitName(port, bit), net, net));
+    for (let cell = 0; cell < netlist.cellCount; cell++) {
+      if (!typeOf(netlist, cell).isCut) continue;
+      for (let pin = netlist.pinStart[cell]; pin < netlist.pinStart[cell + 1]; pin++) {
+        addEndpoint(pinName(netlist, cell, pin), netlist.pinNet[pin], netlist.cellOutput[cell], pin);
+      }
+    }
+    // An input or stored bit that reaches no endpoint still belongs in a witness, since an assumption may read it.
+    for (const net of netsOfPorts(settablePorts(netlist))) this.reach(net);
+    netlist.cellOutput.forEach((net, cell) => typeOf(netlist, cell).isCut && this.reach(net));
+    const { nodes, edges, times } = this;
+    return {
+      netlist,
+      size: nodes.kind.length,
+      kind: Uint8Array.from(nodes.kind),
+      inverts: Uint8Array.from(nodes.inverts),
+      cell: Int32Array.from(nodes.cell),
+      net: Int32Array.from(nodes.net),
+      edges: { start: Int32Array.from(edges.start), items: Int32Array.from(edges.from) },
+      edgeInverts: Uint8Array.from(edges.inverts),
+      edgePin: Int32Array.from(edges.pin),
+      edgeDelay: Float64Array.from(times.delay),
+      edgeWire: Float64Array.from(times.wire),
+      sources: this.sources,
+      endpoints,
+    };
+  }
+
+  /** Builds the node for a net after those for all that it reads, without recursion. */
+  private reach(root: number): number {
+    const { netlist, nodeOf } = this;
+    for (const pending = [root]; pending.length > 0;) {
+      const net = pending[pending.length - 1];
+      if (nodeOf[net] !== UNSEEN) {
+        if (nodeOf[net] === OPEN) nodeOf[net] = this.nodeForNet(net);
+        pending.pop();
+        continue;
+      }
+      nodeOf[net] = OPEN;
+      for (const cell of driversOf(netlist, net)) {
+        if (typeOf(netlist, cell).isCut || typeOf(netlist, cell).role === 'precharge') continue;
+        for (const input of inputsOf(netlist, cell)) {
+          if (nodeOf[input] === UNSEEN) pending.push(input);
+          if (nodeOf[input] !== OPEN) continue;
+          const loop = pending.slice(pending.lastIndexOf(input)).filter((each) => nodeOf[each] === OPEN);
+          const inOrder = [...new Set(loop.reverse())];
+          throw loopError(netlist, inOrder, 'a loop that no flip-flop or cut latch breaks has no longest path');
+        }
+      }
+    }
+    return nodeOf[root];
+  }
+
+  private nodeForNet(net: number): number {
+    const { netlist, delays } = this;
+    const drivers = Array.from(driversOf(netlist, net));
+    if (drivers.length === 0) return this.addSource(net);
+    if (netlist.netKind[net] === PLAIN_NET) return this.nodeForCell(drivers[0], net);
+
+    const pulling = drivers.filter((cell) => typeOf(netlist, cell).role !== 'precharge');
+    // A precharged net is 1 unless a stack pulls it down. A bus is 1 when a driver drives 1.
+    const isBus = netlist.netKind[net] !== PRECHARGED_NET;
+    const edges = pulling.map((cell) => ({
+      from: this.asNode(this.nodeForCell(cell, NONE), net),
+      inverts: isBus,
+      wire: delays.driverWire[cell],
+    }));
+    return this.addNode(AND, isBus, edges, drivers[0], net);
+  }
+
+  private nodeForCell(cell: number, net: number): number {
+    const type = typeOf(this.netlist, cell);
+    if (type.isCut) return this.launch(cell, net);
+    const edges = range(type.pins.length).map((index) => this.edgeForPin(cell, index));
+    const data = edges.filter(({ from }) => from !== CLOCK);
+    if (data.length === 0) return CLOCK;
+    if (type.role === 'tristate') return this.addNode(AND, false, data, cell, net);
+
+    const form = holdsState(type) ? undefined : symmetricForm(type.function);
+    // A clock that gates a signal is taken to let it through.
+    if (form && (form.op !== 'xor' || data.length === edges.length)) {
+      const isOr = form.op === 'or';
+      const inverts = (form.inverted !== isOr) !== (type.role === 'stack');
+      return this.addNode(
+        form.op === 'xor' ? XOR : AND,
+        inverts,
+        data.map((edge) => ({ ...edge, inverts: isOr })),
+        cell,
+        net,
+      );
+    }
+    return this.sumOfPrimes(cell, net, edges);
+  }
+
+  /** A latch on a clock is open. Each product keeps its pins' arcs, which is exact for the sum's value too. */
+  private sumOfPrimes(cell: number, net: number, pins: readonly Edge[]): number {
+    const type = typeOf(this.netlist, cell);
+    const output = this.netlist.cellOutput[cell];
+    const openPin = type.control !== undefined && pins[type.control].from === CLOCK ? type.control : NONE;
+    const cubes = primesOf(type)
+      .filter((cube) => !cube.includes(2 * openPin + 1))
+      .map((cube) => cube.filter((literal) => literal !== 2 * openPin));
+    const primes = cubes.filter(
+      (cube) => !cubes.some((other) => other.length < cube.length && other.every((each) => cube.includes(each))),
+    );
+
+    const operands: Edge[] = [];
+    const operand = (index: number): Edge =>
+      (operands[index] ??=
+        index < pins.length
+          ? { ...pins[index], from: this.asNode(pins[index].from, this.netlist.pinNet[pins[index].pin as number]) }
+          : { from: this.addSource(output), arcs: pins[0].arcs });
+    const product = (cube: Cube, ownNet: number): number =>
+      this.addNode(
+        AND,
+        false,
+        cube.map((literal) => ({ ...operand(literal >> 1), inverts: (literal & 1) === 1 })),
+        cell,
+        ownNet,
+      );
+    if (primes.length === 1) return product(primes[0], net);
+    return this.addNode(
+      AND,
+      true,
+      primes.map((cube) => ({ from: product(cube, NONE), inverts: true })),
+      cell,
+      net,
+    );
+  }
+
+  /** A stored bit is there from time 0. Behind a clock pin, it takes that pin's arc to come out. */
+  private launch(cell: number, net: number): number {
+    const { control } = typeOf(this.netlist, cell);
+    const source = this.addSource(this.netlist.cellOutput[cell]);
+    const arcs = control === undefined ? undefined : this.edgeForPin(cell, control).arcs;
+    return arcs?.some((arc) => arc > 0) ? this.addNode(AND, false, [{ from: source, arcs }], cell, net) : source;
+  }
+
+  private edgeForPin(cell: number, index: number): Edge {
+    const { netlist, delays } = this;
+    const pin = netlist.pinStart[cell] + index;
+    // Nothing may sample a domino gate before it could have evaluated, so keeping its value takes just as long.
+    const { family } = typeOf(netlist, cell);
+    const fall = family === 'sense' ? delays.rise[pin] : delays.fall[pin];
+    const rise = family === 'stack' ? delays.fall[pin] : delays.rise[pin];
+    return { from: this.nodeOf[netlist.pinNet[pin]], arcs: [fall, rise], wire: delays.sinkWire[pin], pin };
+  }
+
+  /** A clock that is used as data may have either value. */
+  private asNode(node: number, net: number): number {
+    return node === CLOCK ? this.addSource(net) : node;
+  }
+
+  private addSource(net: number): number {
+    const node = this.addNode(SOURCE, false, [], NONE, net);
+    this.sources.push(node);
+    return node;
+  }
+
+  private addNode(kind: number, inverts: boolean, inputs: readonly Edge[], cell: number, net: number): number {
+    const { nodes, edges, times } = this;
+    for (const { from, inverts: edgeInverts = false, arcs = [0, 0], wire = 0, pin = NONE } of inputs) {
+      edges.from.push(from);
+      edges.inverts.push(Number(edgeInverts));
+      edges.pin.push(pin);
+      times.delay.push(arcs[0] + wire, arcs[1] + wire);
+      times.wire.push(wire);
+    }
+    edges.start.push(edges.from.length);
+    nodes.inverts.push(Number(inverts));
+    nodes.cell.push(cell);
+    nodes.net.push(net);
+    return nodes.kind.push(kind) - 1;
+  }
+}
+
+/**
+ * Paths run between inputs, flip-flops, SRAM cells, cut latches and outputs. Other latches are transparent, and a
+ * precharged node is its static function. Throws on a loop.
+ */
+export function timingView(netlist: Netlist, delays: Delays): TimingGraph {
+  return new ViewBuilder(netlist, delays).build();
+}
