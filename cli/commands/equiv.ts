@@ -1,0 +1,129 @@
+import type { Counterexample } from '../../analysis/equivalence/counterexample.js';
+import type { EquivalenceResult } from '../../analysis/equivalence/equivalence.js';
+import type { ParameterValues } from '../../netlist/parameters.js';
+import type { Design } from '../../netlist/unit.js';
+import { defineCommand } from '../command.js';
+import { SEED, TIMEOUT, numberOption, textOption, withDesign } from '../options.js';
+import { EXIT, warn, withProgress } from '../outcome.js';
+import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
+import { paragraphs, table } from '../reports/text.js';
+
+const MOST_DIFFERENCES_SHOWN = 10;
+const STATUS = { equivalent: EXIT.done, different: EXIT.failed, undecided: EXIT.undecided };
+const STRENGTH = { proof: 'proved', bounded: 'bounded, not proved', sampled: 'sampled, not proved' };
+
+interface Loaded {
+  readonly name: string;
+  readonly given: ParameterValues;
+  readonly design: Design;
+}
+
+/** Each design takes the parameters that it has. One that neither has is the first's to complain of. */
+async function loadAll(names: readonly string[], parameters: ParameterValues): Promise<Loaded[]> {
+  const { findDesign, withParameters } = await import('../../load-design.js');
+  const found = await Promise.all(names.map(findDesign));
+  const has = (index: number, key: string): boolean => Object.hasOwn(found[index].parameters, key);
+  const complainer = Math.max(
+    0,
+    found.findIndex((each) => 'elaborate' in each),
+  );
+  return found.map((each, index) => {
+    const isMine = (key: string): boolean =>
+      has(index, key) || (index === complainer && !found.some((_, other) => has(other, key)));
+    const given = Object.fromEntries(Object.entries(parameters).filter(([key]) => isMine(key)));
+    return { name: names[index], given, design: withParameters(each, given) };
+  });
+}
+
+function shellWord(word: string): string {
+  return /^[\w./=:+,@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+function replayCommand({ name, given }: Loaded, file: string, ...flags: string[]): string {
+  const settings = Object.entries(given).flatMap(([key, value]) => ['-p', `${key}=${value}`]);
+  return `  gatewright simulate ${[name, ...settings, '--vectors', file, ...flags].map(shellWord).join(' ')}`;
+}
+
+function differenceText(
+  { differences }: Counterexample,
+  [first, second]: readonly Loaded[],
+  files: readonly string[],
+): string {
+  const labels = second ? [first.name, second.name] : ['gates', first.design.behaviour ? 'behaviour' : 'model'];
+  const rows = differences
+    .slice(0, MOST_DIFFERENCES_SHOWN)
+    .map((each) => [each.output, String(each.first), String(each.second)]);
+  const other = second
+    ? replayCommand(second, files[1] ?? files[0])
+    : first.design.behaviour && replayCommand(first, files[0], '--behaviour');
+  return paragraphs(
+    table([['output', ...labels], ...rows]),
+    ['Replay it with:', replayCommand(first, files[0]), other].filter(Boolean).join('\n'),
+  );
+}
+
+function verdictText({ verdict, method, detail, assumptions }: EquivalenceResult): string {
+  const heading =
+    verdict === 'equivalent' ? `Equivalent (${STRENGTH[method]})` : verdict === 'different' ? 'Different' : 'Undecided';
+  return [`${heading}: ${detail}.`, ...assumptions.map((name) => `  assuming: ${name}`)].join('\n');
+}
+
+export const equiv = defineCommand({
+  usage: 'equiv <design> [other]',
+  summary: 'Prove gates equal to their behaviour, or two designs equal',
+  examples: [
+    ['equiv issue-queue -p entries=16 -p width=8', "A unit's gates against its behaviour"],
+    ['equiv prefix-select arbiter-select', 'Two units; -p sets each that has the parameter'],
+    ['equiv before.bench after.bench', 'Two netlists, with ports matched by name'],
+  ],
+  options: (yargs) =>
+    withDesign(yargs)
+      .positional('other', { type: 'string', describe: "A second design; without one, the first's behaviour" })
+      .options({
+        timeout: TIMEOUT,
+        depth: numberOption(
+          'depth',
+          { least: 1, isWhole: true },
+          'Cycles to check where there is no proof [default: 20]',
+        ),
+        seed: SEED,
+        output: { ...textOption("File or folder for a counterexample's vectors [default: out]"), alias: 'o' },
+      }),
+
+  async run(args) {
+    const { checkEquivalence } = await import('../../analysis/equivalence/equivalence.js');
+    const { writeText } = await import('../../netlist/files.js');
+    const { formatVectors } = await import('../../netlist/formats/vectors.js');
+    const { moduleName } = await import('../../netlist/formats/verilog/syntax.js');
+    const { describeDesign } = await import('../../netlist/unit.js');
+
+    const names = args.other === undefined ? [args.design] : [args.design, args.other];
+    const loaded = await withProgress('Building', () => loadAll(names, args.param ?? {}));
+    const [first, second] = loaded.map(({ design }) => design) as [Design, Design?];
+    const file = outputFile(args.output, `${moduleName(first.name)}_counterexample.csv`);
+    checkDistinct(names, [file]);
+    const result = await withProgress('Comparing', () => checkEquivalence(first, second, args));
+    for (const claim of result.unprovedClaims) warn(`this claim could not be proved, and was not used: ${claim}`);
+
+    const { counterexample } = result;
+    const files = [counterexample?.vectors, counterexample?.secondVectors].flatMap((vectors, index) => {
+      const target = index === 0 ? file : withSuffix(file, '_second');
+      if (vectors) writeText(target, formatVectors(vectors));
+      return vectors ? [target] : [];
+    });
+    const title = second
+      ? `${describeDesign(first)} against ${describeDesign(second)}`
+      : `${describeDesign(first)}, gates against behaviour`;
+    return {
+      json: {
+        ...result,
+        counterexample: counterexample && { file: files[0], secondFile: files[1], ...counterexample },
+      },
+      text: paragraphs(
+        `${title}\n${verdictText(result)}`,
+        counterexample && differenceText(counterexample, loaded, files),
+      ),
+      status: STATUS[result.verdict],
+    };
+  },
+});

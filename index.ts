@@ -1,0 +1,36 @@
+// The public API. Whatever is exported here must keep working in every later release.
+export * from './rtl/index.js';
+export { catalogue } from './generators/catalogue.js';
+export { loadDesign } from './load-design.js';
+
+export { InputError, type SourceLocation } from './netlist/errors.js';
+export { parseBench } from './netlist/formats/bench.js';
+export { type Vector, type VectorFile, formatVectors, parseVectors } from './netlist/formats/vectors.js';
+export { type VerilogOptions, toVerilog } from './netlist/formats/verilog/export.js';
+export type { Value } from './netlist/logic.js';
+export type { Netlist, Port } from './netlist/netlist.js';
+export { type ParameterDescription, type ParameterValues, describeParameters } from './netlist/parameters.js';
+export { type Census, census } from './netlist/passes/census.js';
+export type { Design, ModelStep, Unit } from './netlist/unit.js';
+
+export type { SimulationOptions } from './sim/clocked-run.js';
+export { OscillationError } from './sim/loop-watch.js';
+export { type RunOptions, type SimulationResult, type Stimulus, simulate } from './sim/simulate.js';
+export { Simulator } from './sim/simulator.js';
+
+export type { Counterexample, OutputDifference } from './analysis/equivalence/counterexample.js';
+export {
+  type EquivalenceOptions,
+  type EquivalenceResult,
+  checkEquivalence,
+} from './analysis/equivalence/equivalence.js';
+export { type TestBenchOptions, toTestBench } from './analysis/test-bench.js';
+export type { BlockDelay, PathRow } from './analysis/timing/ledger.js';
+export {
+  type DelayBounds,
+  type EndpointTiming,
+  type FalsePath,
+  type TimingOptions,
+  type TimingResult,
+  analyseTiming,
+} from './analysis/timing/timing.js';
