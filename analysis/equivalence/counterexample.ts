@@ -1,4 +1,3 @@
-import { range } from '../../netlist/collections.js';
 import type { Vector } from '../../netlist/formats/vectors.js';
 import { type Levels, levelsToValue } from '../../netlist/logic.js';
 import { portBitNames } from '../../netlist/names.js';
@@ -6,9 +5,7 @@ import { type Netlist, type Port, settablePorts } from '../../netlist/netlist.js
 import { designOf } from '../../netlist/unit.js';
 import { ClockedRun } from '../../sim/clocked-run.js';
 import { offsetsOf, vectorOf } from '../../sim/rows.js';
-import type { SatSession } from '../sat/solver.js';
-import { MachineRun } from './machine-run.js';
-import type { Machine } from './machine.js';
+import type { Side } from './machine.js';
 
 /** Inputs that make two designs disagree, with what each did when they were replayed in the event engine. */
 export interface Counterexample {
@@ -24,42 +21,6 @@ export interface OutputDifference {
   readonly output: string;
   readonly first: number | string;
   readonly second: number | string;
-}
-
-const SHRINKING_EFFORT = 2e8;
-
-/** Drops cycles and clears inputs for as long as the designs still differ and the assumptions still hold. */
-export function shrink(session: SatSession, machine: Machine, netlist: Netlist, found: readonly Levels[]): Levels[] {
-  const run = new MachineRun(session, machine, 0);
-  let best = [...found];
-  const adopt = (rows: Levels[]): boolean => {
-    run.restart();
-    for (let cycle = 0; cycle < rows.length && run.effort < SHRINKING_EFFORT; cycle++) {
-      if (!(run.step(Int32Array.from(rows[cycle]), 0) & 1)) break;
-      if (run.differingLanes() & 1) return Boolean((best = rows.slice(0, cycle + 1)));
-    }
-    return false;
-  };
-  const dropCycles = (): void => {
-    for (let span = Math.ceil(best.length / 2); span >= 1; span >>= 1) {
-      for (let first = 0; first + span < best.length;) if (!adopt(best.toSpliced(first, span))) first += span;
-    }
-  };
-  const clear = (cycles: readonly number[], from: number, to: number): void => {
-    if (run.effort >= SHRINKING_EFFORT || !cycles.some((cycle) => best[cycle]?.subarray(from, to).includes(1))) return;
-    adopt(best.map((row, cycle) => (cycles.includes(cycle) ? row.slice().fill(0, from, to) : row)));
-  };
-
-  const spans = [...offsetsOf(settablePorts(netlist)).values()].map(({ port, offset }) => [
-    offset,
-    offset + port.width,
-  ]);
-  dropCycles();
-  for (const [from, to] of spans) clear(range(best.length), from, to);
-  dropCycles();
-  for (const cycle of range(best.length)) for (const [from, to] of spans) clear([cycle], from, to);
-  for (const cycle of range(best.length)) for (const bit of range(found[0].length)) clear([cycle], bit, bit + 1);
-  return best;
 }
 
 /** Puts a row of one design's port bits into the order of another's. What follows the ports stays in place. */
@@ -84,9 +45,10 @@ export function differencesBetween(ports: readonly Port[], first: Levels, second
     .filter((difference) => difference.first !== difference.second);
 }
 
-/** Runs the rows on both netlists in the event engine. Undefined if no difference shows there. */
-export function replay(first: Netlist, second: Netlist, rows: readonly Levels[]): Counterexample | undefined {
-  const runs = [first, second].map((netlist) => new ClockedRun(designOf(netlist), { delays: 'zero' }));
+/** Runs the rows on both sides in the event engine, as `simulate` would. Undefined if no difference shows there. */
+export function replay(sides: readonly Side[], rows: readonly Levels[]): Counterexample | undefined {
+  const [first, second] = sides.map(({ netlist }) => netlist);
+  const runs = sides.map(({ netlist, delays }) => new ClockedRun(designOf(netlist), { delays }));
   const secondRows = rows.map(reordering(first.inputs, second.inputs));
   const inFirstOrder = reordering(second.outputs, first.outputs);
   const firstNames = new Set(first.inputs.map(({ name }) => name));

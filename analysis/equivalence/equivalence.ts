@@ -5,11 +5,14 @@ import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
 import { DEFAULT_SEED } from '../../sim/clocked-run.js';
 import { OutOfTime, type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { differenceWithin } from './bounded.js';
-import { type Counterexample, replay, shrink } from './counterexample.js';
-import { type Hypothesis, pairingByName, proveByInduction } from './induction.js';
+import { type Counterexample, replay } from './counterexample.js';
+import { runsTowardsFailure } from './directed-search.js';
+import { type Hypothesis, holdsFromStart, pairingByName, proveByInduction } from './induction.js';
+import { MachineRun } from './machine-run.js';
 import { type Machine, type Side, buildMachine, gatesSide } from './machine.js';
 import { checkModel } from './plain-model.js';
 import { RandomSearch } from './random-search.js';
+import { shrink } from './shrink.js';
 
 export interface EquivalenceOptions {
   /** In seconds. */
@@ -38,7 +41,10 @@ export const DEFAULT_EQUIVALENCE_TIMEOUT = 120;
 export const DEFAULT_DEPTH = 20;
 const MOST_DEPTH = 10_000;
 /** In nodes simulated: a glance before the first proof, and a longer look once that has failed. */
-const [GLANCE, LONG_LOOK] = [1e7, 3e8];
+const [GLANCE, LONG_LOOK] = [1e7, 1e8];
+/** The directed search is cheap for each cycle, so it goes this many times deeper than the bounded check. */
+const DIRECTED_REACH = 4;
+const [LONGER_REPLAYS, EXTRA_CYCLES] = [16, 24];
 const INDUCTION_DEPTHS = [2, 4];
 
 type Finding = Pick<EquivalenceResult, 'verdict' | 'method' | 'detail'> & Partial<EquivalenceResult>;
@@ -71,7 +77,8 @@ class Comparison {
     const early =
       this.proved(proveByInduction(session, machine, pairingByName(machine), 1), 1) ??
       different(search.findDifference(Math.min(LONG_LOOK, 20_000 * machine.aig.size))) ??
-      this.proved(proveByInduction(session, machine, search.pairing(), 1), 1);
+      this.proved(proveByInduction(session, machine, search.pairing(), 1), 1) ??
+      different(this.directedSearch(search, depth));
     if (early) return early;
 
     for (let cycles = 1, checked = 0; checked < depth; cycles = Math.min(depth, 2 * cycles)) {
@@ -96,6 +103,16 @@ class Comparison {
     return this.best;
   }
 
+  private directedSearch(search: RandomSearch, depth: number): Levels[] | undefined {
+    const { session, machine } = this;
+    const hypothesis = holdsFromStart(session, machine, { pairing: pairingByName(machine), claims: machine.claims }, 1);
+    for (const rows of runsTowardsFailure(session, machine, hypothesis, DIRECTED_REACH * depth)) {
+      const found = search.findDifferenceAfter(rows, Math.min(LONG_LOOK, 1000 * machine.aig.size));
+      if (found) return found;
+    }
+    return undefined;
+  }
+
   private proved(hypothesis: Hypothesis | undefined, cycles: number): Finding | undefined {
     if (!hypothesis) return undefined;
     const paired = hypothesis.pairing.filter((partner, register) => partner !== 2 * (register + 1)).length;
@@ -110,11 +127,14 @@ class Comparison {
   }
 
   private different(rows: Levels[]): Finding {
-    const [first, second] = this.sides.map(({ netlist }) => netlist);
-    const counterexample =
-      replay(first, second, shrink(this.session, this.machine, first, rows)) ?? replay(first, second, rows);
+    const { session, machine, sides } = this;
+    let counterexample = replay(sides, shrink(session, machine, sides[0].netlist, rows));
+    // A fault that makes a race can hide in the very cycle that was found, and still show in later ones.
+    for (let seed = 0; !counterexample && seed < LONGER_REPLAYS; seed++) {
+      counterexample = replay(sides, new MachineRun(session, machine, seed).extended(rows, EXTRA_CYCLES));
+    }
     if (!counterexample) {
-      const detail = 'they may differ through a floating or unknown value, which simulation shows alike on both sides';
+      const detail = 'they may differ through a race or an unknown value, but simulation shows no difference';
       return { verdict: 'undecided', method: 'bounded', depth: 0, detail };
     }
     return { verdict: 'different', method: 'proof', detail: differenceDetail(counterexample), counterexample };
@@ -153,7 +173,7 @@ function sidesOf(first: Design, second?: Design): Side[] {
     throw new InputError(`${quote(first.name)} has no behaviour, so name a second design to compare it with`);
   return [
     { ...gatesSide(first, 'the gates'), claims: [first.invariants, first.correspondence] },
-    { label: 'the behaviour', netlist: first.behaviour, claims: [] },
+    { label: 'the behaviour', netlist: first.behaviour, delays: 'zero', claims: [] },
   ];
 }
 

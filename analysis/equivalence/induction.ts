@@ -50,7 +50,7 @@ export function splitPairing(pairing: Pairing, keyOf: (register: number) => numb
   });
 }
 
-function partnerIn(state: readonly Literal[], partner: number): Literal {
+export function partnerIn(state: readonly Literal[], partner: number): Literal {
   return partner <= TRUE ? partner : state[(partner >> 1) - 1] ^ (partner & 1);
 }
 
@@ -86,7 +86,13 @@ function survivors(
   });
 }
 
-function holdsFromStart(session: SatSession, machine: Machine, hypothesis: Hypothesis, cycles: number): Hypothesis {
+/** As much of a hypothesis as holds at the start of each of the first cycles. */
+export function holdsFromStart(
+  session: SatSession,
+  machine: Machine,
+  hypothesis: Hypothesis,
+  cycles: number,
+): Hypothesis {
   const unrolling = new Unrolling(machine);
   let state: readonly Literal[] = unrolling.startState();
   let kept = hypothesis;

@@ -8,6 +8,7 @@ import { Unrolling } from './unrolling.js';
 
 /** What a node given to the solver costs, in nodes simulated. */
 const REPAIR_COST = 40;
+const CYCLES_IN_A_MOOD = 6;
 
 /** Runs a machine from its start in 32 independent lanes. A row holds a word for each input, then the reset. */
 export class MachineRun {
@@ -73,6 +74,20 @@ export class MachineRun {
     this.state = Int32Array.from(machine.registers, ({ next }) => wordOf(words, next));
     this.simulated += words.length + 10 * (row.length + this.state.length);
     return wordOf(words, machine.assumed);
+  }
+
+  /** The given rows from the start, then random ones that keep the assumptions: `count`, unless none can. */
+  extended(first: readonly Levels[], count: number): Levels[] {
+    const rows = [...first];
+    this.restart();
+    for (const row of first) this.step(Int32Array.from(row), 0);
+    for (let cycle = 0; cycle < count; cycle++) {
+      if (cycle % CYCLES_IN_A_MOOD === 0) this.changeMood();
+      const row = this.randomRow();
+      if (!(this.step(row, 1) & 1)) break;
+      rows.push(laneOf(row, 0));
+    }
+    return rows;
   }
 
   /** The lanes in which the last cycle's outputs differed between the two designs. */

@@ -44,12 +44,20 @@ export interface Machine {
 export interface Side {
   readonly label: string;
   readonly netlist: Netlist;
+  /** What a counterexample is replayed with. */
+  readonly delays: string;
   readonly assumptions?: Claims;
   readonly claims: readonly (Claims | undefined)[];
 }
 
 export function gatesSide(design: Design, label = design.name): Side {
-  return { label, netlist: design.gates, assumptions: design.assumptions, claims: [design.invariants] };
+  return {
+    label,
+    netlist: design.gates,
+    delays: design.defaultDelays,
+    assumptions: design.assumptions,
+    claims: [design.invariants],
+  };
 }
 
 export function checkSamePorts(first: Pick<Side, 'label' | 'netlist'>, second: typeof first): void {

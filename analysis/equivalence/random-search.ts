@@ -50,6 +50,36 @@ export class RandomSearch {
     return undefined;
   }
 
+  /** Runs the given rows and, if they show no difference, tries random ways of going on from where they end. */
+  findDifferenceAfter(first: readonly Levels[], effort: number): Levels[] | undefined {
+    const { run } = this;
+    const limit = run.effort + effort;
+    run.restart();
+    for (const [cycle, row] of first.entries()) {
+      if (
+        run.step(
+          Int32Array.from(row, (level) => -level),
+          0,
+        ) === 0
+      )
+        return undefined;
+      if (run.differingLanes()) return first.slice(0, cycle + 1);
+    }
+    for (const reached = run.state; run.effort < limit;) {
+      const rows: Int32Array[] = [];
+      run.state = reached;
+      run.changeMood();
+      for (let legal = ALL_LANES; rows.length < CYCLES_IN_A_RUN[0];) {
+        this.session.checkTime();
+        rows.push(run.randomRow());
+        legal &= run.step(rows[rows.length - 1], legal);
+        const differing = run.differingLanes() & legal;
+        if (differing) return [...first, ...rows.map((row) => laneOf(row, 31 - Math.clz32(differing)))];
+      }
+    }
+    return undefined;
+  }
+
   /** Registers that have been equal, opposite or constant in every cycle so far. */
   pairing(): Pairing {
     const allConstant = this.machine.registers.map((_, index) => this.startLevels[index] & 1);

@@ -62,6 +62,7 @@ export class Sweeper {
   private witnessLane = 0;
   /** Each node's literal once merged. Inputs have the same number in both graphs. */
   private readonly mergedOf: Int32Array;
+  private readonly merged = new Aig();
   private prover?: Prover;
 
   constructor(
@@ -91,6 +92,22 @@ export class Sweeper {
     return p === q || prover.canDifferAtAll(p, q, this.separating(a, b)) === 'unsatisfiable';
   }
 
+  /** The graph after merging, with each literal's twin in it; and its plain copy, for inputs and the constraint. */
+  mergedGraph(): { aig: Aig; merge: (literal: Literal) => Literal; unmerged: (literal: Literal) => Literal } {
+    this.prover ??= this.sweep();
+    const { aig, copyOf, mergedOf, merged } = this;
+    const plain = merged.embed(
+      aig,
+      (input) => input,
+      aig.cone([this.constraint.whole, ...aig.inputs.map((node) => 2 * node)]),
+    );
+    return {
+      aig: merged,
+      merge: (literal) => through(mergedOf, through(copyOf, literal)),
+      unmerged: (literal) => plain(through(copyOf, literal)),
+    };
+  }
+
   witness(input: Literal): number {
     return (wordOf(this.words, through(this.copyOf, input)) >> this.witnessLane) & 1;
   }
@@ -116,8 +133,7 @@ export class Sweeper {
   }
 
   private sweep(): Prover {
-    const { aig, mergedOf, classes, constraint } = this;
-    const merged = new Aig();
+    const { aig, merged, mergedOf, classes, constraint } = this;
     for (const node of aig.inputs) mergedOf[node] = merged.input();
     // The constraint is copied as it stands: swept under itself, it would collapse to true.
     const parts = constraint.parts.map(merged.embed(aig, (input) => input, aig.cone(constraint.parts)));
