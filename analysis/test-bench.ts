@@ -1,4 +1,3 @@
-import { range } from '../netlist/collections.js';
 import { TICKS_PER_PS } from '../netlist/delays.js';
 import { InputError } from '../netlist/errors.js';
 import { type VerilogOptions, exported } from '../netlist/formats/verilog/export.js';
@@ -8,7 +7,7 @@ import type { Netlist } from '../netlist/netlist.js';
 import { type Design, describeDesign, designOf } from '../netlist/unit.js';
 import { ClockedRun, DEFAULT_SEED } from '../sim/clocked-run.js';
 import { reordering } from './equivalence/counterexample.js';
-import { MachineRun, laneOf } from './equivalence/machine-run.js';
+import { MachineRun } from './equivalence/machine-run.js';
 import { buildMachine, checkSamePorts, gatesSide } from './equivalence/machine.js';
 import { callModel } from './equivalence/plain-model.js';
 import { withSat } from './sat/solver.js';
@@ -20,18 +19,13 @@ export interface TestBenchOptions extends VerilogOptions {
 
 export const DEFAULT_BENCH_CYCLES = 200;
 const MOST_BENCH_CYCLES = 100_000;
-const CYCLES_IN_A_MOOD = 6;
 
 /** Random inputs that keep the design's assumptions, a row a cycle from the start. */
 export function legalRows(design: Design, cycles: number, seed: number): Promise<Levels[]> {
   return withSat(Infinity, (session) => {
-    const run = new MachineRun(session, buildMachine([gatesSide(design)]), seed);
-    return range(cycles).map((cycle) => {
-      if (cycle % CYCLES_IN_A_MOOD === 0) run.changeMood();
-      const row = run.randomRow();
-      if (!(run.step(row, 1) & 1)) throw new InputError(`no input keeps the assumptions in cycle ${cycle}`);
-      return laneOf(row, 0);
-    });
+    const rows = new MachineRun(session, buildMachine([gatesSide(design)]), seed).extended([], cycles);
+    if (rows.length < cycles) throw new InputError(`no input keeps the assumptions in cycle ${rows.length}`);
+    return rows;
   });
 }
 

@@ -18,6 +18,11 @@ function version(): string {
   ).version;
 }
 
+/** Numbers are taken as text so that errors can quote them, which would make `[string]` labels misleading. */
+function withoutTypeLabels(parser: Argv): Argv {
+  return (parser as Argv & { usageConfiguration(settings: object): Argv }).usageConfiguration({ 'hide-types': true });
+}
+
 /** Turns yargs' complaint into one line, with a suggestion where a name was mistyped. */
 function usageError(message: string, parser: Argv, argv: readonly string[]): InputError {
   const command = COMMANDS.find((each) => argv.includes(nameOf(each)));
@@ -39,7 +44,7 @@ function usageError(message: string, parser: Argv, argv: readonly string[]): Inp
 
 async function dispatch(argv: readonly string[]): Promise<Outcome | undefined> {
   let outcome: Outcome | undefined;
-  const parser = yargs(argv)
+  const parser = withoutTypeLabels(yargs(argv))
     .scriptName('gatewright')
     .usage('Generate, simulate, time and prove gate-level hardware.\n\nUsage: $0 <command> [options]')
     .parserConfiguration({ 'camel-case-expansion': false, 'dot-notation': false, 'parse-positional-numbers': false })
@@ -50,7 +55,6 @@ async function dispatch(argv: readonly string[]): Promise<Outcome | undefined> {
     .demandCommand(1, 'name a command')
     .strict()
     .locale('en')
-    .usageConfiguration({ 'hide-types': true })
     .alias('h', 'help')
     .version(version())
     .wrap(Math.min(120, process.stdout.columns || 120))

@@ -37,7 +37,9 @@ export function closestName(typed: string, known: Iterable<string>): string | un
   let bestDistance = Math.max(1, Math.floor(wanted.length / 3)) + 1;
   for (const name of known) {
     const candidate = name.slice(0, 200).toLowerCase();
-    const apart = wanted.length > 2 && candidate.includes(wanted) ? 1 : distance(wanted, candidate);
+    const edits = distance(wanted, candidate);
+    const isSwap = edits === 2 && [...wanted].sort().join('') === [...candidate].sort().join('');
+    const apart = isSwap || (edits > 1 && wanted.length > 2 && candidate.includes(wanted)) ? 1 : edits;
     if (apart < bestDistance) [best, bestDistance] = [name, apart];
   }
   return best;

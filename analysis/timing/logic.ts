@@ -1,8 +1,11 @@
 import { Aig, type Literal } from '../../netlist/aig.js';
 import { getOrCreate } from '../../netlist/collections.js';
+import { netName } from '../../netlist/names.js';
 import type { Claims, Design } from '../../netlist/unit.js';
 import { noPairing, proveByInduction } from '../equivalence/induction.js';
 import { buildMachine, embedClaims, gatesSide } from '../equivalence/machine.js';
+import { Sweeper } from '../equivalence/sweeper.js';
+import { familyOf } from '../sat/patterns.js';
 import type { SatSession } from '../sat/solver.js';
 import { SOURCE, type TimingGraph, XOR } from './graph.js';
 
@@ -44,4 +47,17 @@ export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlyS
     allowed: aig.all(conditions.map(({ holds }) => holds)),
     conditions: conditions.map(({ name }) => name),
   };
+}
+
+/** The same values from a graph in which equal nodes are one, so that the solver need not rediscover them. */
+export function sweptLogic(session: SatSession, graph: TimingGraph, logic: GraphLogic, nodes: Int32Array): GraphLogic {
+  const families = new Map(
+    graph.sources.map((node) => [logic.literals[node] >> 1, familyOf(netName(graph.netlist, graph.net[node]))]),
+  );
+  const roots = Array.from(nodes, (node) => logic.literals[node]);
+  const sweeper = new Sweeper(session, { aig: logic.aig, constraint: logic.allowed, roots, families });
+  const { aig, merge, unmerged } = sweeper.mergedGraph();
+  sweeper.dispose();
+  const literals = logic.literals.map((literal, node) => (graph.kind[node] === SOURCE ? unmerged : merge)(literal));
+  return { ...logic, aig, literals, allowed: unmerged(logic.allowed) };
 }

@@ -8,14 +8,15 @@ import { type SatSession, unlessOutOfTime } from '../sat/solver.js';
 import { type Settling, settle } from './floating.js';
 import { type Endpoint, type Launch, NEVER, type TimingGraph } from './graph.js';
 import { Lateness } from './lateness.js';
-import type { GraphLogic } from './logic.js';
+import { type GraphLogic, sweptLogic } from './logic.js';
 import { type Arrivals, latestOfEither, nodesBelow } from './static.js';
 
 const RANDOM_VECTORS = 8;
 /** The first step down from the structural bound, as a share of it. */
 const FIRST_STEP = 1 / 500;
 /** About how many thresholds a node gets before any are refined. */
-const THRESHOLDS_A_NODE = 8;
+const THRESHOLDS_A_NODE = 4;
+const CONFLICTS_BEFORE_SWEEPING = 3000;
 
 /** The slowest vector found for some endpoints, and the bound that no vector can pass. Times are in ticks. */
 export interface Slowest {
@@ -42,12 +43,13 @@ export class TruePathSearch {
   /** Every arrival time is a multiple of this. */
   private readonly grain: number;
   private readonly samples: Settling[];
+  private isSwept = false;
   private encoding?: { cnf: Cnf; lateness: Lateness };
 
   constructor(
     private readonly session: SatSession,
     private readonly graph: TimingGraph,
-    private readonly logic: GraphLogic,
+    private logic: GraphLogic,
     private readonly paths: { launch: Launch; arrivals: Arrivals; endpoints: readonly Endpoint[] },
     seeds: Int32Array,
   ) {
@@ -90,7 +92,7 @@ export class TruePathSearch {
     unlessOutOfTime(() => {
       // Questions are cheapest near the structural bound, so step down from it until some vector is that late.
       for (let step = 0; isOpen() && !reaches(Math.max(justLater(), upper - step));) {
-        step = onGrain(Math.max(1.5 * step + grain, structural * FIRST_STEP));
+        step = onGrain(Math.max(2 * step + grain, structural * FIRST_STEP));
       }
       // Refuting is the dear part, so ask only for a little more, and stride out only while that keeps working.
       for (let successes = 0; isOpen();) {
@@ -116,8 +118,16 @@ export class TruePathSearch {
     const { cnf, lateness } = (this.encoding ??= this.encode());
     const nodes = [...new Set(endpoints.map(({ node }) => node))];
     lateness.tolerance = Math.floor((structural - time) / THRESHOLDS_A_NODE / this.grain / 2) * 2 * this.grain;
-    const goal = lateness.anyAsLateAs(nodes, time);
-    while (cnf.solver.solve([goal]) === 'satisfiable') {
+    const goal = cnf.newVariable();
+    lateness.require(goal, nodes, time);
+    for (
+      let answer;
+      (answer = cnf.solver.solve([goal], this.isSwept ? undefined : CONFLICTS_BEFORE_SWEEPING)) !== 'unsatisfiable';
+    ) {
+      if (answer === 'unknown') {
+        this.sweep();
+        return this.isReached(endpoints, time, structural, offer);
+      }
       const real = this.simulate((source) => {
         const input = this.logic.literals[source] >> 1;
         return Number(cnf.has(input) && cnf.valueOf(input));
@@ -127,6 +137,14 @@ export class TruePathSearch {
       lateness.refine(nodes, time, real);
     }
     return false;
+  }
+
+  /** A hard question usually turns on redundant logic, which is cheaper to find once than inside every refutation. */
+  private sweep(): void {
+    this.logic = sweptLogic(this.session, this.graph, this.logic, this.nodes);
+    this.isSwept = true;
+    this.dispose();
+    this.encoding = undefined;
   }
 
   private encode(): { cnf: Cnf; lateness: Lateness } {

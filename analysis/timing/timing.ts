@@ -103,8 +103,6 @@ export function groupPaths(graph: TimingGraph, { from, to }: PathGroup): Omit<Gr
 
 function timeGroup({ session, graph, logic, seeds }: Context, group: PathGroup, count: number): GroupTiming {
   const paths = groupPaths(graph, group);
-  if (paths.endpoints.length === 0)
-    throw new InputError(`there is no output or storage pin to time in group '${group.name}'`);
   const search = new TruePathSearch(session, graph, logic, paths, seeds);
   const slowest: Slowest[] = [];
   for (let left = paths.endpoints; slowest.length < count && left.length > 0;) {
@@ -166,7 +164,10 @@ function report(context: Context, groups: readonly GroupTiming[]): Omit<TimingRe
   };
 }
 
-function groupsToTime({ pathGroups }: Netlist, wanted?: string): PathGroup[] {
+function groupsToTime({ netlist, endpoints }: TimingGraph, wanted?: string): PathGroup[] {
+  const owners = new Set(endpoints.map(({ owner }) => owner));
+  if (owners.size === 0) throw new InputError('there is nothing to time: every output is a clock');
+  const pathGroups = netlist.pathGroups.filter(({ to }) => to?.some((net) => owners.has(net)) ?? true);
   const groups = pathGroups.some(({ name }) => name === EVERY_PATH.name)
     ? [...pathGroups]
     : [...pathGroups, EVERY_PATH];
@@ -188,8 +189,8 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
     throw new InputError(`paths must be a whole number from 1 up, not ${paths}`);
   const design = designOf(source);
   const technology = technologyOf(options.delays ?? design.defaultDelays);
-  const groups = groupsToTime(design.gates, options.group);
   const graph = timingView(design.gates, technology.annotate(design.gates));
+  const groups = groupsToTime(graph, options.group);
 
   return withSat(timeout, async (session) => {
     const logic = graphLogic(graph, design, unlessOutOfTime(() => provedInvariants(session, design)) ?? new Set());

@@ -7,7 +7,6 @@ import {
   and,
   at,
   block,
-  buffer,
   domino,
   driver,
   named,
@@ -81,8 +80,9 @@ function addLevel(sums: readonly Count[], span: number, plan: SelectPlan): { nex
   let levelWidth = 0;
   const next = sums.map((sum, entry) => {
     const partner = partnerOf(entry, span, plan.topology);
-    // A sum that skips this level is buffered, so that its adder does not carry the later levels' load.
-    if (partner === undefined) return each(sum, entry, buffer);
+    // A sum that starts to skip levels is buffered, so that its adder does not carry the later levels' load.
+    if (partner === undefined)
+      return span > 1 && partnerOf(entry, span / 2, plan.topology) === undefined ? sum : each(sum, entry, driver);
     const outputs = stacksOf(sum, offerOf(partner));
     levelWidth = Math.max(
       levelWidth,

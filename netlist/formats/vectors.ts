@@ -21,6 +21,8 @@ interface Row {
 const SEPARATORS = [',', ';', '\t', '|'];
 /** How many lines, such as a title, may stand above the header. */
 const MOST_TITLE_ROWS = 5;
+/** Not `#VALUE!` or `####`, which are a spreadsheet's failures to give a value. */
+const COMMENT = /^#(\s|$)/;
 const OPENS_LIKE_FORMULA = /^'*[=+\-@]/;
 
 /** `most` stops after that many rows. Blank rows are left out. */
@@ -28,7 +30,7 @@ function splitRows(text: string, separator: string, file: string, most?: number)
   const rows: Row[] = [];
   const keep = (cells: string[], { lines }: { lines: number }): string[] | null => {
     while (cells.at(-1)?.trim() === '') cells.pop();
-    if (cells.length > 0 && !cells[0].startsWith('#'))
+    if (cells.length > 0 && !COMMENT.test(cells[0]))
       rows.push({ cells: cells.map((cell) => cell.trim()), line: lines });
     return most && cells.length > 0 ? cells : null;
   };
@@ -37,12 +39,14 @@ function splitRows(text: string, separator: string, file: string, most?: number)
       delimiter: separator,
       relax_column_count: true,
       relax_quotes: true,
-      ltrim: true,
+      trim: true,
       to: most,
       on_record: keep,
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
+    // A look at the first rows may be trying the wrong separator.
+    if (most) return rows;
     throw new InputError(`this is not valid CSV: ${error.message}`, { file, line: Number(error.lines) });
   }
   return rows;
@@ -66,8 +70,8 @@ function findHeader(text: string, file: string, portOf: (heading: string) => Por
     for (const { cells, line } of splitRows(text, separator, file, MOST_TITLE_ROWS + 1)) {
       const named = new Set(cells.map(portOf).filter(Boolean)).size;
       if (named > best.named) best = { separator, line, named };
-      // Ports may have numbers for names, so a row of values must never outbid a header above it.
-      if (named > 0 && cells.every((cell) => /^\d/.test(cell))) break;
+      // Ports may have numbers for names, so no row below one of numbers can be the header.
+      if (/^\d/.test(cells[0]) && !/\s\p{L}/u.test(cells[0])) break;
     }
   }
   return [best.separator, best.line];
@@ -95,7 +99,9 @@ function columnsOf(header: Row, netlist: Netlist, portOf: (heading: string) => P
 
 function vectorOf({ cells }: Row, columns: readonly Port[]): Vector {
   if (cells.length !== columns.length) {
-    throw new InputError(`this row has ${cells.length} values, but the header names ${columns.length}`);
+    throw new InputError(
+      `this row has ${cells.length} value${cells.length === 1 ? '' : 's'}, but the header names ${columns.length}`,
+    );
   }
   columns.forEach((port, index): Levels => parseLevels(cells[index], port.width, port.name));
   return Object.fromEntries(columns.map((port, index) => [port.name, cells[index]]));
