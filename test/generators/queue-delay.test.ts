@@ -1,0 +1,107 @@
+import { expect, test } from 'vitest';
+import { ledger } from '../../analysis/timing/ledger.js';
+import { forEachCause, longestPathTo } from '../../analysis/timing/static.js';
+import { groupPaths } from '../../analysis/timing/timing.js';
+import { timingView } from '../../analysis/timing/view.js';
+import { type Design, type ParameterValues, analyseTiming, range } from '../../index.js';
+import { findSignal } from '../../netlist/names.js';
+import { technologyOf } from '../../netlist/technology/built-in.js';
+import { cmosTechnology } from '../../netlist/technology/cmos.js';
+import { PROCESS_32NM } from '../../netlist/technology/process.js';
+import { addersBefore, unit } from '../support/units.js';
+
+const loopOf = (design: Design, delays?: ReturnType<typeof technologyOf>) =>
+  analyseTiming(design, { group: 'loop', delays });
+const loop = (parameters: ParameterValues) => loopOf(unit('issue-queue', parameters));
+
+test('at 128 entries the true path is exact and shorter than its blocks added up, and banking shortens it', async () => {
+  const [banked, unbanked] = [await loop({ entries: 128 }), await loop({ entries: 128, bankSize: 128 })];
+  for (const timing of [banked, unbanked]) {
+    expect(timing).toMatchObject({ exact: true, replayed: timing.true });
+    expect(timing.blocks.map(({ name }) => name).sort()).toEqual(['connection', 'select', 'tag_ram', 'wakeup']);
+    expect(timing.true).toBeLessThanOrEqual(timing.topological);
+    expect(timing.topological).toBeLessThan(timing.sumOfWorstCases);
+  }
+  expect(banked.true).toBeLessThan(unbanked.true);
+});
+
+test('the path runs from a broadcast through each block once to an issued tag', async () => {
+  const { path } = await loop({});
+  expect(path[0].pin).toMatch(/^bcast/);
+  expect(path.at(-1)?.pin).toMatch(/^issuedTag/);
+  const blocks = path.map(({ block }) => block).filter((block) => block !== 'connection');
+  expect(blocks.filter((block, index) => block !== blocks[index - 1])).toEqual(['wakeup', 'select', 'tag_ram']);
+});
+
+/** For each entry, the longest loop that turns there: through its grant in layout A, its request in layout B. */
+function loopsThroughEachEntry(layout: 'A' | 'B', parameters: ParameterValues) {
+  const { gates } = unit('issue-queue', { ...parameters, layout });
+  const graph = timingView(gates, technologyOf('32nm').annotate(gates));
+  const { arrivals, endpoints } = groupPaths(graph, gates.pathGroups[0]);
+  const tagEnds = endpoints.filter(({ name }) => name.startsWith('issuedTag0'));
+  const toEnd = new Float64Array(2 * graph.size).fill(-Infinity);
+  const onward = new Map<number, { node: number; value: number; edge: number }>();
+  for (const { node } of tagEnds) toEnd.fill(0, 2 * node, 2 * node + 2);
+  for (let slot = toEnd.length - 1; slot >= 0; slot--) {
+    forEachCause(graph, slot >> 1, slot & 1, (edge, input) => {
+      const time = toEnd[slot] + graph.edgeDelay[2 * edge + (slot & 1)];
+      if (time <= toEnd[input]) return;
+      toEnd[input] = time;
+      onward.set(input, { node: slot >> 1, value: slot & 1, edge });
+    });
+  }
+  return findSignal(gates, layout === 'A' ? 'select.grant0' : 'wakeup.request').nets.map((net) => {
+    const steps = longestPathTo(graph, arrivals, graph.net.lastIndexOf(net));
+    for (let next; (next = onward.get(2 * steps[steps.length - 1].node + steps[steps.length - 1].value));)
+      steps.push(next);
+    const rows = ledger(graph, steps, tagEnds[0]);
+    const inBlock = (name: string) =>
+      rows.filter(({ block }) => block === name).reduce((sum, { delay }) => sum + delay, 0);
+    return { wakeup: inBlock('wakeup'), select: inBlock('select'), tagRam: inBlock('tag_ram') };
+  });
+}
+
+const spread = (values: number[]) => Math.max(...values) / Math.min(...values) - 1;
+
+test('in layout A, wakeup is the same for every turning point, select gains an adder after each power of two, and RAM delay drops at each bank', () => {
+  const loops = loopsThroughEachEntry('A', { entries: 128, bankSize: 32 });
+  expect(spread(loops.map(({ wakeup }) => wakeup))).toBeLessThan(0.03);
+  const { gates } = unit('prefix-select', { entries: 128 });
+  const adders = addersBefore(gates);
+  const expected = range(128).map((entry) => (entry < 2 ? 0 : Math.ceil(Math.log2(entry))));
+  expect(findSignal(gates, 'grant0').nets.map((net) => adders[net])).toEqual(expected);
+  const slowest = (upTo: number) => Math.max(...loops.slice(0, upTo + 1).map(({ select }) => select));
+  for (const power of [4, 8, 16, 32, 64]) expect(slowest(2 * power)).toBeGreaterThan(slowest(power) + 15);
+  const drops = range(128).filter((entry) => entry > 0 && loops[entry - 1].tagRam - loops[entry].tagRam > 1);
+  expect(drops).toEqual([32, 64, 96]);
+});
+
+test('in layout B, RAM delay is the same for every turning point, and wakeup grows along the queue', () => {
+  const loops = loopsThroughEachEntry('B', { entries: 128, bankSize: 32 });
+  expect(spread(loops.slice(0, -1).map(({ tagRam }) => tagRam))).toBeLessThan(0.03);
+  expect(loops[127].wakeup).toBeGreaterThan(loops[0].wakeup + 10);
+});
+
+test('delay rises with entries and width, and odd sizes fall between their neighbours', async () => {
+  const grid: number[][] = [];
+  for (const width of [4, 6, 8])
+    grid.push(await Promise.all([8, 16, 32, 48, 64].map(async (entries) => (await loop({ entries, width })).true)));
+  const rising = (values: number[]) => expect(values).toEqual([...new Set(values)].sort((a, b) => a - b));
+  grid.forEach(rising);
+  range(5).forEach((size) => rising(grid.map((row) => row[size])));
+});
+
+test('more wire resistance, or a taller entry, slows a large queue most', async () => {
+  const resistive = cmosTechnology({ ...PROCESS_32NM, ohmsPerMicron: 4 * PROCESS_32NM.ohmsPerMicron });
+  const slowdowns = async (entries: number) => {
+    const design = unit('issue-queue', { entries });
+    const tall = { ...design, gates: { ...design.gates, cellY: design.gates.cellY.map((y) => 2 * y) } };
+    const usual = (await loopOf(design)).true;
+    return [(await loopOf(design, resistive)).true / usual, (await loopOf(tall)).true / usual];
+  };
+  const [small, large] = [await slowdowns(8), await slowdowns(64)];
+  for (const change of [0, 1]) {
+    expect(small[change]).toBeGreaterThan(1);
+    expect(large[change]).toBeGreaterThan(small[change]);
+  }
+});
