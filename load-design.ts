@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { extname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { InputError, listed, quote, unknownName } from './netlist/errors.js';
-import { readText } from './netlist/files.js';
+import { nameParts, readText } from './netlist/files.js';
 import { parseBench } from './netlist/formats/bench.js';
 import type { ParameterValues } from './netlist/parameters.js';
 import { type Design, type Unit, designOf, isUnit } from './netlist/unit.js';
@@ -46,7 +46,7 @@ async function importUnit(file: string): Promise<Unit> {
 
 /** What a DESIGN names: a catalogue unit, a module's unit, or a netlist file, which has no parameters. */
 export async function findDesign(name: string): Promise<Unit | Design> {
-  const extension = extname(name).toLowerCase();
+  const extension = nameParts(name).extension;
   if (extension === '.bench') return designOf(parseBench(readText(name), name));
   if (MODULE_EXTENSIONS.includes(extension)) return importUnit(name);
   const { catalogue } = await import('./generators/catalogue.js');

@@ -1,5 +1,6 @@
-import { getOrCreate, range } from './collections.js';
-import type { Expression } from './expression.js';
+import { cachedPer, getOrCreate, range } from './collections.js';
+import { type Expression, symmetricForm } from './expression.js';
+import { primeImplicants } from './prime-implicants.js';
 
 /**
  * How a cell's function reaches its output.
@@ -7,7 +8,7 @@ import type { Expression } from './expression.js';
  * - `tristate`: the function while the control pin is 1, else z.
  * - `stack`, `precharge`: pulls a precharged net down, or up, while the function is 1. Precharge wins.
  * - `latch`: the output is the function, whose last operand is the stored value.
- * - `flipFlop`: stores the function when the control pin rises.
+ * - `flipFlop`: stores the function, which may read the stored value in the same way, when the control pin rises.
  * - `junction`: joins the drivers of a shared net.
  */
 export type CellRole = 'gate' | 'tristate' | 'stack' | 'precharge' | 'latch' | 'flipFlop' | 'junction';
@@ -17,13 +18,12 @@ export type GateFamily = 'and' | 'nand' | 'or' | 'nor' | 'xor' | 'xnor';
 /** The circuit behind a cell, which is what a technology prices. */
 export type CellFamily =
   | GateFamily
-  | ('buf' | 'not' | 'driver' | 'sense' | 'terminal' | 'mux' | 'andOr')
+  | ('buf' | 'not' | 'driver' | 'sense' | 'terminal' | 'mux' | 'andOr' | 'logic')
   | ('tristate' | 'stack' | 'precharge' | 'junction')
   | ('latch' | 'srLatch' | 'sram' | 'keeper' | 'flipFlop');
 
 /** A row of the cell table. Every cell has one output; a part with several is one cell for each. */
 export interface CellType {
-  /** Unique among types. */
   readonly name: string;
   readonly role: CellRole;
   readonly family: CellFamily;
@@ -31,14 +31,26 @@ export interface CellType {
   readonly function: Expression;
   /** The clock or enable pin. */
   readonly control?: number;
+  /** The control pin acts when it falls, or while it is 0. */
+  readonly isActiveLow?: boolean;
+  /** For a flip-flop: while this is 1 it holds 0, whatever the clock does. It wins over `preset`. */
+  readonly clear?: Expression;
+  readonly preset?: Expression;
+  /** It is only part of something that a file counts as one gate, so no technology gives it a delay. */
+  readonly isFree?: boolean;
   /** Timing paths end at this cell's pins and start again at its output. */
   readonly isCut?: boolean;
 }
 
-const operand = (index: number): Expression => ({ op: 'operand', index });
-const constant = (value: 0 | 1): Expression => ({ op: 'constant', value });
-const not = (of: Expression): Expression => ({ op: 'not', of });
-const mux = (select: Expression, low: Expression, high: Expression): Expression => ({ op: 'mux', select, low, high });
+export const operand = (index: number): Expression => ({ op: 'operand', index });
+export const constant = (value: 0 | 1): Expression => ({ op: 'constant', value });
+export const not = (of: Expression): Expression => ({ op: 'not', of });
+export const mux = (select: Expression, low: Expression, high: Expression): Expression => ({
+  op: 'mux',
+  select,
+  low,
+  high,
+});
 const over = (op: 'and' | 'or' | 'xor', inputs: number): Expression => ({ op, terms: range(inputs).map(operand) });
 const numberedPins = (count: number): string[] => range(count).map((pin) => `A${pin}`);
 
@@ -60,7 +72,7 @@ export const DRIVER = repeater('driver', false);
 /** The skewed inverter after a precharged node, fast on its rising edge. */
 export const SENSE_INVERTER = repeater('sense', true);
 /** No device, only a place that a wire must reach. */
-export const TERMINAL = repeater('terminal', false);
+export const TERMINAL: CellType = { ...repeater('terminal', false), isFree: true };
 
 const GATE_FUNCTIONS: Record<GateFamily, (inputs: number) => Expression> = {
   and: (inputs) => over('and', inputs),
@@ -99,6 +111,30 @@ export function andOrType(pairs: number): CellType {
     },
   }));
 }
+
+/** Past this many inputs, a function is evaluated as it is written, which may give x where its inputs do decide it. */
+const MOST_EXACT_INPUTS = 8;
+
+/** The same function in a form that is known whenever its known inputs determine it. */
+export function exactForm(expression: Expression, inputs: number): Expression {
+  if (symmetricForm(expression) || inputs > MOST_EXACT_INPUTS) return expression;
+  const literal = (code: number): Expression => (code & 1 ? not(operand(code >> 1)) : operand(code >> 1));
+  return { op: 'or', terms: primeImplicants(expression).map((cube) => ({ op: 'and', terms: cube.map(literal) })) };
+}
+
+/** A gate with any function of a few numbered inputs. Equal functions, written alike, share a type. */
+export function logicType(expression: Expression, inputs: number): CellType {
+  return getOrCreate(table, `${inputs} ${JSON.stringify(expression)}`, () => ({
+    name: `logic${inputs}`,
+    role: 'gate',
+    family: 'logic',
+    pins: numberedPins(inputs),
+    function: exactForm(expression, inputs),
+  }));
+}
+
+/** The same cell with no delay under any technology. */
+export const freeType = cachedPer((type: CellType): CellType => ({ ...type, isFree: true }));
 
 export const TRISTATE = cellType('tristate', () => ({
   role: 'tristate',
@@ -164,14 +200,35 @@ export function sramType(writePorts: number): CellType {
   }));
 }
 
-export const FLIP_FLOP = cellType('dff', () => ({
-  role: 'flipFlop',
-  family: 'flipFlop',
-  pins: ['D', 'CK'],
-  function: operand(0),
-  control: 1,
-  isCut: true,
-}));
+export interface FlipFlopForm {
+  readonly isActiveLow?: boolean;
+  /** Pins after D and CK that force it to 0 or to 1 while they are 1. */
+  readonly hasClear?: boolean;
+  readonly hasPreset?: boolean;
+}
+
+export function flipFlopType({ isActiveLow = false, hasClear = false, hasPreset = false }: FlipFlopForm): CellType {
+  const pins = ['D', 'CK', ...(hasClear ? ['CLR'] : []), ...(hasPreset ? ['PRE'] : [])];
+  return cellType(`dff${isActiveLow ? 'n' : ''}${hasClear ? '_clear' : ''}${hasPreset ? '_preset' : ''}`, () => ({
+    role: 'flipFlop',
+    family: 'flipFlop',
+    pins,
+    function: operand(0),
+    control: 1,
+    isActiveLow,
+    clear: hasClear ? operand(pins.indexOf('CLR')) : undefined,
+    preset: hasPreset ? operand(pins.indexOf('PRE')) : undefined,
+    isCut: true,
+  }));
+}
+
+export const FLIP_FLOP = flipFlopType({});
+
+/** A flip-flop's output as a function of its pins and, as the operand after them, what its clock has left in it. */
+export function forcedOutput({ pins, clear, preset }: CellType): Expression {
+  const unlessCleared = preset ? mux(preset, operand(pins.length), constant(1)) : operand(pins.length);
+  return clear ? mux(clear, unlessCleared, constant(0)) : unlessCleared;
+}
 
 export function holdsState({ role }: CellType): boolean {
   return role === 'latch' || role === 'flipFlop';

@@ -3,6 +3,25 @@ import type { Netlist } from './netlist.js';
 /** Time is an integer count of femtoseconds. Under unit delay, a gate takes one picosecond. */
 export const TICKS_PER_PS = 1000;
 
+/** One side of a timing check: a net as a pin sees it, `wire` ticks late. */
+export interface CheckedEdge {
+  readonly pin: string;
+  readonly net: number;
+  readonly wire: number;
+  /** Either edge if absent. */
+  readonly edge?: 'rise' | 'fall';
+}
+
+/** A least time, in ticks: from data to clock (setup), from clock to data (hold), or from a clock edge to the next. */
+export interface TimingCheck {
+  readonly kind: 'setup' | 'hold' | 'width';
+  /** The instance's full name. */
+  readonly instance: string;
+  readonly clock: CheckedEdge;
+  readonly data?: CheckedEdge;
+  readonly limit: number;
+}
+
 /** What a technology makes of a netlist, in ticks. */
 export interface Delays {
   /** Per pin: from it to its cell's output going to 1. */
@@ -13,6 +32,9 @@ export interface Delays {
   readonly sinkWire: Float64Array;
   /** Per cell: along a shared net, from this driver to where the sinks' own delays begin. */
   readonly driverWire: Float64Array;
+  readonly checks: TimingCheck[];
+  /** What the user should know of how these were arrived at, such as arcs that a file left out. */
+  readonly notes: string[];
 }
 
 /** Turns connections, strengths and positions into delays. */
@@ -23,7 +45,15 @@ export interface Technology {
   annotate(netlist: Netlist): Delays;
 }
 
-export function noDelays({ pinNet, cellCount }: Netlist): Delays {
+export function noDelays(netlist: Netlist): Delays {
+  const { pinNet, cellCount } = netlist;
   const perPin = (): Float64Array => new Float64Array(pinNet.length);
-  return { rise: perPin(), fall: perPin(), sinkWire: perPin(), driverWire: new Float64Array(cellCount) };
+  return {
+    rise: perPin(),
+    fall: perPin(),
+    sinkWire: perPin(),
+    driverWire: new Float64Array(cellCount),
+    checks: [],
+    notes: [],
+  };
 }

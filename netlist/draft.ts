@@ -2,10 +2,12 @@ import type { CellType } from './cells.js';
 import { getOrCreate } from './collections.js';
 import { InputError } from './errors.js';
 import { LIMITS } from './limits.js';
-import { ZERO } from './logic.js';
+import type { Part } from './library.js';
+import { X, ZERO } from './logic.js';
 import {
   type Clock,
   CONSTANT_NETS,
+  type Instance,
   NONE,
   type Netlist,
   type Operation,
@@ -25,6 +27,7 @@ export interface CellAttributes {
   readonly y?: number;
   readonly init?: number;
   readonly line?: number;
+  readonly instance?: number;
 }
 
 export function attributesOf(netlist: Netlist, cell: number): CellAttributes {
@@ -35,6 +38,7 @@ export function attributesOf(netlist: Netlist, cell: number): CellAttributes {
     y: netlist.cellY[cell],
     init: netlist.cellInit[cell],
     line: netlist.cellLine[cell],
+    instance: netlist.cellInstance[cell],
   };
 }
 
@@ -48,6 +52,7 @@ export class NetlistDraft {
   signals: Signal[] = [];
   pathGroups: PathGroup[] = [];
   operations: Operation[] = [];
+  instances: Instance[] = [];
   netKind: number[] = new Array<number>(CONSTANT_NETS).fill(PLAIN_NET);
 
   private readonly typeIndex = new Map<CellType, number>();
@@ -61,6 +66,8 @@ export class NetlistDraft {
   private readonly cellY: number[] = [];
   private readonly cellInit: number[] = [];
   private readonly cellLine: number[] = [];
+  private readonly cellInstance: number[] = [];
+  private readonly arcs = new Map<number, readonly [rise: number, fall: number]>();
 
   constructor(
     readonly name: string,
@@ -79,6 +86,7 @@ export class NetlistDraft {
     draft.scopes = [...netlist.scopes];
     draft.signals = [...netlist.signals];
     draft.pathGroups = [...netlist.pathGroups];
+    draft.instances = [...netlist.instances];
     draft.netKind = Array.from(netlist.netKind);
     return draft;
   }
@@ -102,12 +110,38 @@ export class NetlistDraft {
     this.cellY.push(attributes.y ?? 0);
     this.cellInit.push(attributes.init ?? ZERO);
     this.cellLine.push(attributes.line ?? 0);
+    this.cellInstance.push(attributes.instance ?? NONE);
     return this.cellOutput.push(output) - 1;
   }
 
   /** Why no more cells may be added to a user's design, if that is so. Passes are not held to this. */
   get overflow(): string | undefined {
     return this.cellCount < LIMITS.cells ? undefined : `a design may have at most ${LIMITS.cells} cells`;
+  }
+
+  /** Adds a library part. An input that is not connected reads a net that nothing drives. */
+  addInstance(name: string, part: Part, connected: ReadonlyMap<string, number>, attributes: CellAttributes = {}): void {
+    const nets = new Map(connected);
+    const netOn = (pin: string): number => getOrCreate(nets, pin, () => this.addNet());
+    const instance = this.instances.push({ name, scope: attributes.scope ?? ROOT_SCOPE, part, nets }) - 1;
+    for (const { pin, type, init = X } of [
+      ...(part.internals ?? []),
+      ...part.outputs.filter((output) => connected.has(output.pin)),
+    ]) {
+      this.addCell(type, type.pins.map(netOn), netOn(pin), { ...attributes, init, instance });
+    }
+  }
+
+  /** Records a delay, in ticks, that the file gives from one of a cell's pins. */
+  setArc(cell: number, pin: number, rise: number, fall: number): void {
+    this.arcs.set(this.pinStart[cell] + pin, [rise, fall]);
+  }
+
+  private sourceArcs(): Netlist['sourceArcs'] {
+    if (this.arcs.size === 0) return undefined;
+    const [rise, fall] = [new Float64Array(this.pinNet.length), new Float64Array(this.pinNet.length)];
+    for (const [pin, arc] of this.arcs) [rise[pin], fall[pin]] = arc;
+    return { rise, fall };
   }
 
   setDrive(cell: number, drive: number): void {
@@ -142,6 +176,12 @@ export class NetlistDraft {
       cellY: Float32Array.from(this.cellY),
       cellInit: Uint8Array.from(this.cellInit),
       cellLine: Int32Array.from(this.cellLine),
+      cellInstance: Int32Array.from(this.cellInstance),
+      instances: this.instances.map((instance) => ({
+        ...instance,
+        nets: new Map([...instance.nets].map(([pin, net]) => [pin, final(net)])),
+      })),
+      sourceArcs: this.sourceArcs(),
       scopes: this.scopes,
       signals: this.signals.map((signal) => ({ ...signal, nets: finalNets(signal.nets) })),
       pathGroups: this.pathGroups.map(({ name, from, to }) => ({

@@ -9,9 +9,12 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { InputError } from './errors.js';
 import { LIMITS } from './limits.js';
+
+const TOO_LARGE = `it is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`;
 
 const SYSTEM_CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder',
@@ -46,18 +49,39 @@ export function normaliseText(text: string): string {
   return whole.replace(/^\uFEFF/, '').replace(/\r*\n|\r/g, '\n');
 }
 
-/** Reads UTF-8 or UTF-16. A byte that is neither becomes U+FFFD, which parsers refuse outside comments. */
-export function readText(file: string): string {
+/** Reads a file, unpacking it if it is gzipped. */
+export function readBytes(file: string): Uint8Array {
   const bytes = withFile(file, 'read', () => {
     const stats = statSync(file);
     if (stats.isCharacterDevice() || stats.isBlockDevice())
       throw new InputError('it is a device, not a file', { file });
     if (stats.size <= LIMITS.fileBytes) return readFileSync(file);
-    throw new InputError(`it is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`, { file });
+    throw new InputError(TOO_LARGE, { file });
   });
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return bytes;
+  try {
+    return gunzipSync(bytes, { maxOutputLength: LIMITS.fileBytes });
+  } catch (error) {
+    const isTooLarge = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+    throw new InputError(isTooLarge ? `unpacked, ${TOO_LARGE}` : 'its gzip data is damaged or cut short', { file });
+  }
+}
+
+/** Reads UTF-8 or UTF-16. A byte that is neither becomes U+FFFD, which parsers refuse outside comments. */
+export function readText(file: string): string {
+  return decodeText(readBytes(file), file);
+}
+
+export function decodeText(bytes: Uint8Array, file: string): string {
   const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
   if (text.includes('\0')) throw new InputError('it is not text in UTF-8 or UTF-16', { file });
   return text;
+}
+
+/** A file's name without its folder, and its extension in lower case, both looking past a `.gz`. */
+export function nameParts(file: string): { stem: string; extension: string } {
+  const name = basename(file).replace(/\.gz$/i, '');
+  return { stem: basename(name, extname(name)), extension: extname(name).toLowerCase() };
 }
 
 const FLUSH_AT = 1 << 16;
@@ -80,7 +104,11 @@ export class OutputFile {
     });
   }
 
-  write(text: string): void {
+  write(text: string | Uint8Array): void {
+    if (typeof text !== 'string') {
+      this.flush();
+      return withFile(this.file, 'write', () => writeFileSync(this.descriptor as number, text));
+    }
     this.buffered += text;
     if (this.buffered.length >= FLUSH_AT) this.flush();
   }
@@ -110,7 +138,7 @@ export class OutputFile {
   }
 }
 
-export function writeText(file: string, text: string): void {
+export function writeText(file: string, text: string | Uint8Array): void {
   const output = new OutputFile(file);
   try {
     output.write(text);

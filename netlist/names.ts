@@ -73,9 +73,14 @@ export function netName(netlist: Netlist, net: number): string {
   return `${scopePrefixes(netlist)[netlist.cellScope[cell]]}${role === 'precharge' ? 'node' : name}_${net}`;
 }
 
-/** A cell goes by the name of the net that it drives. */
+/** A cell goes by its instance's name, or else by that of the net that it drives. */
+export function cellName(netlist: Netlist, cell: number): string {
+  const instance = netlist.instances[netlist.cellInstance[cell]];
+  return instance ? scopePrefixes(netlist)[instance.scope] + instance.name : netName(netlist, netlist.cellOutput[cell]);
+}
+
 export function pinName(netlist: Netlist, cell: number, pin: number): string {
-  return `${netName(netlist, netlist.cellOutput[cell])}/${typeOf(netlist, cell).pins[pin - netlist.pinStart[cell]]}`;
+  return `${cellName(netlist, cell)}/${typeOf(netlist, cell).pins[pin - netlist.pinStart[cell]]}`;
 }
 
 /** The outermost block that holds a cell; the design's own name for a cell in none. */

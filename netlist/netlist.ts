@@ -1,6 +1,7 @@
 import type { CellType } from './cells.js';
 import { type Rows, cachedPer, indicesByKey, rowOf } from './collections.js';
 import type { SourceLocation } from './errors.js';
+import type { Part } from './library.js';
 
 /** Nets 0 and 1 are the constants 0 and 1, so a constant's net is its value. */
 export const CONSTANT_NETS = 2;
@@ -48,6 +49,15 @@ export interface PathGroup {
   readonly to?: readonly number[];
 }
 
+/** One use of a library part, which is a cell for each of its outputs. */
+export interface Instance {
+  readonly name: string;
+  readonly scope: number;
+  readonly part: Part;
+  /** The net on each of the part's pins that is connected. */
+  readonly nets: ReadonlyMap<string, number>;
+}
+
 export type Operator =
   | ('not' | 'and' | 'or' | 'xor' | 'any' | 'all' | 'choose' | 'countOnes')
   | ('add' | 'subtract' | 'multiply' | 'shiftLeft' | 'shiftRight' | 'equal' | 'lessThan');
@@ -84,6 +94,12 @@ export interface Netlist {
   /** @internal */ readonly cellY: Float32Array;
   /** @internal A storage cell's level at power-up. */ readonly cellInit: Uint8Array;
   /** @internal Line in `file`, or 0. */ readonly cellLine: Int32Array;
+  /** @internal Index into `instances`, or NONE. */ readonly cellInstance: Int32Array;
+  /** @internal */ readonly instances: readonly Instance[];
+  /** @internal Per pin, in ticks: the delays that the file itself gives, if any. */ readonly sourceArcs?: {
+    readonly rise: Float64Array;
+    readonly fall: Float64Array;
+  };
   /** @internal */ readonly file?: string;
   /** @internal */ readonly scopes: readonly Scope[];
   /** @internal */ readonly signals: readonly Signal[];
@@ -103,16 +119,17 @@ export function inputsOf(netlist: Netlist, cell: number): Int32Array {
   return netlist.pinNet.subarray(netlist.pinStart[cell], netlist.pinStart[cell + 1]);
 }
 
+/** @internal */
 export function locationOf({ file, cellLine }: Netlist, cell: number): SourceLocation | undefined {
   return file === undefined ? undefined : { file, line: cellLine[cell] };
 }
 
-/** The inputs that a vector may set: the ordinary ones, then the reset. */
+/** @internal The inputs that a vector may set: the ordinary ones, then the reset. */
 export function settablePorts({ inputs, reset }: Netlist): readonly Port[] {
   return reset ? [...inputs, reset] : inputs;
 }
 
-/** Every input of the finished hardware: clocks, reset, then the rest. */
+/** @internal Every input of the finished hardware: clocks, reset, then the rest. */
 export function allInputPorts({
   clocks,
   reset,

@@ -1,6 +1,7 @@
 import type { Value } from './logic.js';
 import type { Netlist } from './netlist.js';
 import type { ParameterSchemas, ParameterValues } from './parameters.js';
+import type { DelayChoice } from './technology/built-in.js';
 
 /** Conditions on a design's inputs and state, as a circuit with one output for each. */
 export interface Claims {
@@ -21,7 +22,9 @@ export interface Design {
   /** Figures that the unit works out by formula, such as a custom-cell transistor count. */
   readonly estimates?: Readonly<Record<string, number>>;
   /** @internal The delay model to use where the user names none. */
-  readonly defaultDelays: string;
+  readonly defaultDelays: DelayChoice;
+  /** What the readers of its files passed over or guessed. */
+  readonly warnings?: readonly string[];
   /** @internal Starts a plain model in its reset state. */
   readonly model?: () => ModelStep;
   /** @internal What the surroundings promise. Taken on trust. */

@@ -1,4 +1,4 @@
-import { type CellType, holdsState } from '../netlist/cells.js';
+import { type CellType, forcedOutput, holdsState } from '../netlist/cells.js';
 import { greatestCommonDivisor } from '../netlist/collections.js';
 import { evaluate, symmetricForm } from '../netlist/expression.js';
 import { ONE, X, Z, ZERO } from '../netlist/logic.js';
@@ -48,13 +48,16 @@ function methodOf(type: CellType): number {
 function outputFor(type: CellType, levels: Uint8Array): number {
   const value = evaluate(type.function, levels);
   if (type.role !== 'tristate' && type.role !== 'flipFlop') return value;
-  const control = Math.min(levels[type.control as number], X);
+  const asserted = (level: number): number => (level >= X ? X : level ^ Number(type.isActiveLow ?? false));
+  const control = asserted(levels[type.control as number]);
   if (type.role === 'tristate') return control === ONE ? value : control === ZERO ? Z : X;
   const stored = levels[type.pins.length];
-  const before = Math.min(levels[type.pins.length + 1], X);
-  if (control === ZERO || before === ONE || before === control) return stored;
+  // The engine marks a clock that has had no level yet with z.
+  const before = levels[type.pins.length + 1] === Z ? ONE : asserted(levels[type.pins.length + 1]);
+  const isStill = control === ZERO || before === ONE || before === control;
   // An edge to or from x may or may not have happened.
-  return (before === ZERO && control === ONE) || value === stored ? value : X;
+  const clocked = isStill ? stored : (before === ZERO && control === ONE) || value === stored ? value : X;
+  return evaluate(forcedOutput(type), levels.with(type.pins.length, clocked));
 }
 
 /** A table's index is the pins, shifted up past the stored level and the previous clock where it has those. */

@@ -129,7 +129,7 @@ export class EventEngine {
     this.projected.fill(X);
     for (const [net, level] of given) this.commit(net, (this.projected[net] = level));
     // A clock's first level is no edge, even where it arrives through buffers.
-    this.previousClock.fill(ONE);
+    this.previousClock.fill(Z);
     this.evaluateTouched();
   }
 
@@ -207,9 +207,9 @@ export class EventEngine {
     if (method[net] === EDGE_TABLE) {
       const clockPin = first + (typeOf(netlist, cell).control as number);
       const level = tables[tableStart[net] + packed + this.projected[net] + (this.previousClock[net] << 2)];
-      const clock = this.levels[netlist.pinNet[clockPin]];
+      const clock = Math.min(this.levels[netlist.pinNet[clockPin]], X);
+      if (clock !== this.previousClock[net]) this.risePin[net] = this.fallPin[net] = clockPin;
       if (this.changes[netlist.pinNet[clockPin]] !== 0) this.previousClock[net] = clock;
-      this.risePin[net] = this.fallPin[net] = clockPin;
       return level;
     }
     if (method[net] === COUNTED) {

@@ -45,7 +45,7 @@ export interface Side {
   readonly label: string;
   readonly netlist: Netlist;
   /** What a counterexample is replayed with. */
-  readonly delays: string;
+  readonly delays: Design['defaultDelays'];
   readonly assumptions?: Claims;
   readonly claims: readonly (Claims | undefined)[];
 }

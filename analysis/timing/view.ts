@@ -1,4 +1,4 @@
-import { type CellType, holdsState } from '../../netlist/cells.js';
+import { type CellType, holdsState, not, operand } from '../../netlist/cells.js';
 import { cachedPer, range } from '../../netlist/collections.js';
 import type { Delays } from '../../netlist/delays.js';
 import { symmetricForm } from '../../netlist/expression.js';
@@ -21,7 +21,12 @@ import { AND, type Endpoint, SOURCE, type TimingGraph, XOR } from './graph.js';
 /** What a net is in the view, where it is not a node: not reached yet, waiting for its inputs, or a clock. */
 const [UNSEEN, OPEN, CLOCK] = [-1, -2, -3];
 
-const primesOf = cachedPer((type: CellType): Cube[] => primeImplicants(type.function));
+/** A tri-state driver counts as 1 when it drives 1. */
+const primesOf = cachedPer(({ role, function: data, control, isActiveLow }: CellType): Cube[] => {
+  if (role !== 'tristate') return primeImplicants(data);
+  const enable = operand(control as number);
+  return primeImplicants({ op: 'and', terms: [data, isActiveLow ? not(enable) : enable] });
+});
 
 interface Edge {
   readonly from: number;
@@ -136,10 +141,9 @@ class ViewBuilder {
     if (type.isCut) return this.launch(cell, net);
     const edges = range(type.pins.length).map((index) => this.edgeForPin(cell, index));
     const data = edges.filter(({ from }) => from !== CLOCK);
-    if (data.length === 0) return CLOCK;
-    if (type.role === 'tristate') return this.addNode(AND, false, data, cell, net);
+    if (data.length === 0 && edges.length > 0) return CLOCK;
 
-    const form = holdsState(type) ? undefined : symmetricForm(type.function);
+    const form = type.role === 'tristate' || holdsState(type) ? undefined : symmetricForm(type.function);
     // A clock that gates a signal is taken to let it through.
     if (form && (form.op !== 'xor' || data.length === edges.length)) {
       const isOr = form.op === 'or';
@@ -160,15 +164,16 @@ class ViewBuilder {
     const type = typeOf(this.netlist, cell);
     const output = this.netlist.cellOutput[cell];
     const openPin = type.control !== undefined && pins[type.control].from === CLOCK ? type.control : NONE;
+    const open = 2 * openPin + Number(type.isActiveLow ?? false);
     const cubes = primesOf(type)
-      .filter((cube) => !cube.includes(2 * openPin + 1))
-      .map((cube) => cube.filter((literal) => literal !== 2 * openPin));
+      .filter((cube) => !cube.includes(open ^ 1))
+      .map((cube) => cube.filter((literal) => literal !== open));
     const primes = cubes.filter(
       (cube) => !cubes.some((other) => other.length < cube.length && other.every((each) => cube.includes(each))),
     );
 
     const operands: Edge[] = [];
-    const operand = (index: number): Edge =>
+    const edgeOf = (index: number): Edge =>
       (operands[index] ??=
         index < pins.length
           ? { ...pins[index], from: this.asNode(pins[index].from, this.netlist.pinNet[pins[index].pin as number]) }
@@ -177,7 +182,7 @@ class ViewBuilder {
       this.addNode(
         AND,
         false,
-        cube.map((literal) => ({ ...operand(literal >> 1), inverts: (literal & 1) === 1 })),
+        cube.map((literal) => ({ ...edgeOf(literal >> 1), inverts: (literal & 1) === 1 })),
         cell,
         ownNet,
       );

@@ -1,10 +1,9 @@
-import { basename, extname } from 'node:path';
 import { BUFFER, type CellType, FLIP_FLOP, type GateFamily, INVERTER, gateType } from '../cells.js';
 import { MAIN_CLOCK } from '../clocking.js';
 import { getOrCreate } from '../collections.js';
 import { NetlistDraft } from '../draft.js';
 import { InputError, closestName, quote, unknownName } from '../errors.js';
-import { normaliseText } from '../files.js';
+import { nameParts, normaliseText } from '../files.js';
 import { LIMITS } from '../limits.js';
 import { ONE, ZERO } from '../logic.js';
 import { type Netlist, ROOT_SCOPE, makePort } from '../netlist.js';
@@ -42,7 +41,7 @@ class BenchReader {
   private line = 0;
 
   constructor(private readonly file: string) {
-    this.draft = new NetlistDraft(basename(file, extname(file)), file);
+    this.draft = new NetlistDraft(nameParts(file).stem, file);
   }
 
   read(text: string): Netlist {

@@ -1,5 +1,5 @@
 import { Aig, FALSE, type Literal, TRUE } from '../aig.js';
-import { holdsState } from '../cells.js';
+import { forcedOutput, holdsState } from '../cells.js';
 import { type ClockStep, clockSteps } from '../clocking.js';
 import { cachedPer } from '../collections.js';
 import { noDelays } from '../delays.js';
@@ -51,6 +51,7 @@ class CycleLowering {
   /** Indexed by `step * netCount + net`. The step after the last is the edge that ends the cycle. */
   private readonly values: Int32Array;
   private readonly expanded: Uint8Array;
+  private readonly freeOfInputs = new Set<Literal>();
   private readonly pending: number[] = [];
   private readonly algebra: Algebra<Literal>;
 
@@ -152,21 +153,42 @@ class CycleLowering {
     return step === 0 ? this.startValue(net) : this.request(net, step - 1);
   }
 
+  /** True while the control pin is asserted. */
   private controlOf(cell: number, step: number): Literal {
-    const { control } = typeOf(this.netlist, cell);
-    return this.request(inputsOf(this.netlist, cell)[control as number], step);
+    const { control, isActiveLow } = typeOf(this.netlist, cell);
+    const level = this.request(inputsOf(this.netlist, cell)[control as number], step);
+    return isActiveLow ? this.algebra.not(level) : level;
   }
 
   private attemptFlipFlop(cell: number, step: number): Literal {
+    const inputs = inputsOf(this.netlist, cell);
+    return interpret(forcedOutput(typeOf(this.netlist, cell)), this.algebra, (index) =>
+      index < inputs.length ? this.request(inputs[index], step) : this.clocked(cell, step),
+    );
+  }
+
+  /** What a flip-flop holds after any edge between the last step and this one. */
+  private clocked(cell: number, step: number): Literal {
     const net = this.netlist.cellOutput[cell];
     if (step === 0) return this.startValue(net);
     const [before, now] = [this.controlOf(cell, step - 1), this.controlOf(cell, step)];
     if (before === UNKNOWN || now === UNKNOWN) return UNKNOWN;
-    if (before > TRUE || now > TRUE) {
-      const cause = `the clock of flip-flop ${quote(netName(this.netlist, net))} depends on data`;
-      throw new InputError(`${cause}, so its cycle cannot be proved; use an enable`, locationOf(this.netlist, cell));
+    // Inputs change between the last step and the first, where no edge is looked for.
+    if (step === 1 && this.dependsOnInputs(before)) {
+      const cause = `the clock of flip-flop ${quote(netName(this.netlist, net))} can move when an input does`;
+      throw new InputError(`${cause}, so it has no cycle to prove or convert`, locationOf(this.netlist, cell));
     }
-    return before === FALSE && now === TRUE ? this.functionOf(cell, step - 1) : this.held(net, step);
+    const inputs = inputsOf(this.netlist, cell);
+    const { function: next } = typeOf(this.netlist, cell);
+    const captured = (): Literal =>
+      interpret(next, this.algebra, (index) => this.request(inputs[index] ?? net, step - 1));
+    return this.algebra.mux(this.aig.and(before ^ 1, now), () => this.held(net, step), captured);
+  }
+
+  private dependsOnInputs(literal: Literal): boolean {
+    if (literal <= TRUE || this.freeOfInputs.has(literal)) return false;
+    const cone = this.aig.cone([literal]);
+    return this.inputs.some((input) => cone[input >> 1]) || !this.freeOfInputs.add(literal);
   }
 
   /** A bus that floats, or is driven both ways, takes a free value: no proof can then rest on it. */

@@ -10,7 +10,7 @@ function unitDelays(netlist: Netlist): Delays {
   const delays = noDelays(netlist);
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const type = typeOf(netlist, cell);
-    if (type.family === 'terminal') continue;
+    if (type.isFree) continue;
     const first = netlist.pinStart[cell];
     delays.rise.fill(TICKS_PER_PS, first, netlist.pinStart[cell + 1]);
     if (holdsState(type) && type.control !== undefined) delays.rise[first + type.control] = 0;

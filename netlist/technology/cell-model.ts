@@ -42,6 +42,7 @@ const STATIC_STAGES: Partial<Record<CellFamily, (pins: number) => Stage[]>> = {
   xnor: parity,
   mux: () => [[2, 4], INVERT],
   andOr: (pins) => [nand(2), nand(pins / 2)],
+  logic: (pins) => [nand(Math.max(1, pins)), INVERT],
   tristate: () => [INVERT, PASS_MUX],
   latch: () => [PASS_MUX, INVERT],
   srLatch: () => [nand(2), nand(2)],
@@ -103,13 +104,13 @@ function pullUp(process: Process, pmos: number): CellModel {
 }
 
 /** `drive` is the generator's choice of width, or 0 for the usual one. */
-export function cellModel(process: Process, { family, pins }: CellType, drive: number): CellModel {
+export function cellModel(process: Process, { family, pins, isFree }: CellType, drive: number): CellModel {
   if (family === 'stack') return pullDown(process, pins.length, drive || DEFAULT_WIDTH);
   if (family === 'precharge') return pullUp(process, drive || PRECHARGE_WIDTH);
   if (family === 'sense') return senseInverter(process, drive || SENSE_PMOS);
   if (family === 'driver') return taperedDriver(process, drive || DEFAULT_WIDTH);
-  const stages = STATIC_STAGES[family]?.(pins.length);
+  const stages = isFree ? undefined : STATIC_STAGES[family]?.(pins.length);
   if (stages) return staticGate(process, stages, drive || DEFAULT_WIDTH);
-  // A terminal stands for the gate that will be attached there.
+  // A free cell stands for the gate that will be attached there.
   return { pinLoad: inverterLoad(process, DEFAULT_WIDTH), drainLoad: 0, rise: () => 0, fall: () => 0 };
 }

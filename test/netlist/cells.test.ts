@@ -7,7 +7,24 @@ import { primeImplicants } from '../../netlist/prime-implicants.js';
 
 const types = [
   ...(['and', 'nand', 'or', 'nor', 'xor', 'xnor'] as const).map((family) => cells.gateType(family, 3)),
-  ...[cells.MUX, cells.andOrType(2), cells.KEEPER, cells.latchType(false), cells.srLatchType(false), cells.sramType(2)],
+  ...[
+    cells.MUX,
+    cells.logicType(
+      {
+        op: 'or',
+        terms: [
+          { op: 'and', terms: [cells.operand(0), cells.operand(1)] },
+          { op: 'and', terms: [cells.not(cells.operand(0)), cells.operand(2)] },
+        ],
+      },
+      3,
+    ),
+    cells.andOrType(2),
+    cells.KEEPER,
+    cells.latchType(false),
+    cells.srLatchType(false),
+    cells.sramType(2),
+  ],
 ];
 
 test.each(types)('$name is known exactly when its known inputs determine it', (type) => {

@@ -139,23 +139,34 @@ export function prefix(operator: string, term: string): string {
 const asText: Algebra<string> = {
   constant: (value) => `1'b${value}`,
   not: (value) => prefix('~', value),
-  and: (terms) => infix('&', terms),
-  or: (terms) => infix('|', terms),
+  and: (terms) => (terms.length > 0 ? infix('&', terms) : "1'b1"),
+  or: (terms) => (terms.length > 0 ? infix('|', terms) : "1'b0"),
   xor: (terms) => infix('^', terms),
   mux: (select, low, high) => `(${select} ? ${high()} : ${low()})`,
 };
 
 /** What a cell that holds no state drives. */
-export function cellExpression({ role, function: expression, control }: CellType, pins: readonly string[]): string {
+export function cellExpression(
+  { role, function: expression, control, isActiveLow }: CellType,
+  pins: readonly string[],
+): string {
   const value = interpret(expression, asText, (pin) => pins[pin]);
-  return role === 'tristate' ? `(${pins[control as number]} ? ${value} : 1'bz)` : value;
+  if (role !== 'tristate') return value;
+  return `(${pins[control as number]} ? ${isActiveLow ? `1'bz : ${value}` : `${value} : 1'bz`})`;
 }
 
 /** The `always` block of a latch or flip-flop that keeps its value in `state`. */
 export function storageBlock(type: CellType, pins: readonly string[], state: string): string {
   const text = (expression: Expression): string => bare(interpret(expression, asText, (index) => pins[index] ?? state));
-  if (type.role === 'flipFlop')
-    return `always @(posedge ${pins[type.control as number]}) ${state} <= ${text(type.function)};`;
+  if (type.role === 'flipFlop') {
+    const forcing = [type.clear, type.preset].flatMap((when, value) => (when ? [{ when, value }] : []));
+    const edges = forcing.map(({ when }) =>
+      when.op === 'not' ? ` or negedge ${text(when.of)}` : ` or posedge ${text(when)}`,
+    );
+    const branches = forcing.map(({ when, value }) => `if (${text(when)}) ${state} <= 1'b${value}; else `);
+    const clock = `${type.isActiveLow ? 'negedge' : 'posedge'} ${pins[type.control as number]}`;
+    return `always @(${clock}${edges.join('')}) ${branches.join('')}${state} <= ${text(type.function)};`;
+  }
   // Leaving out the branch that holds the value is what makes synthesis see a latch.
   const holds = (expression: Expression): boolean => expression.op === 'operand' && expression.index === pins.length;
   const update = (expression: Expression): string => {

@@ -25,7 +25,9 @@ function printable(text: string): string {
 /** Leaving x is an edge to Verilog, so a clock that only flip-flops use sits out the first cycle. */
 function clocksOnlyFlipFlops(netlist: Netlist, net: number): boolean {
   const { sinks, pinCell } = connectivityOf(netlist);
-  return rowOf(sinks, net).every((pin) => typeOf(netlist, pinCell[pin]).role === 'flipFlop');
+  return rowOf(sinks, net).every(
+    (pin) => typeOf(netlist, pinCell[pin]).role === 'flipFlop' && !typeOf(netlist, pinCell[pin]).isActiveLow,
+  );
 }
 
 /** A bench that drives the clocks and reset, checks every output in every cycle, and fails with `$fatal`. */

@@ -1,4 +1,4 @@
-import { holdsState } from '../../cells.js';
+import { FLIP_FLOP, holdsState } from '../../cells.js';
 import { range } from '../../collections.js';
 import { CONSTANT_NETS, type Netlist, type Operation, inputsOf, typeOf } from '../../netlist.js';
 import type { ExplicitNetlist } from '../../passes/explicit.js';
@@ -21,7 +21,7 @@ export function isStorage(netlist: Netlist, { operation, cells }: Word): boolean
 /** Named buses that are all flip-flops on one clock. */
 function registersOf(netlist: Netlist): Word[] {
   const flipFlops = new Map<number, number>();
-  netlist.cellOutput.forEach((net, cell) => typeOf(netlist, cell).role === 'flipFlop' && flipFlops.set(net, cell));
+  netlist.cellOutput.forEach((net, cell) => typeOf(netlist, cell) === FLIP_FLOP && flipFlops.set(net, cell));
   return netlist.signals.flatMap(({ nets }) => {
     if (!nets.every((net) => flipFlops.has(net)) || new Set(nets).size < nets.length) return [];
     const cells = nets.map((net) => flipFlops.get(net) as number);

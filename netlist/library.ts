@@ -1,0 +1,28 @@
+import type { CellType } from './cells.js';
+
+/** One output of a library part, as a cell of the netlist. */
+export interface PartOutput {
+  readonly pin: string;
+  /** Its pins are named after the part's inputs. */
+  readonly type: CellType;
+  /** For storage: the level at power-up, if the part states one. */
+  readonly init?: number;
+}
+
+/** A leaf that netlists instantiate by name, such as a Liberty cell. */
+export interface Part {
+  readonly name: string;
+  readonly inputs: readonly string[];
+  readonly outputs: readonly PartOutput[];
+  /** Pins that may be connected and play no part, such as supplies. */
+  readonly ignored?: readonly string[];
+  /** Nets inside the part. Each is a cell too, and other cells' types may name it as a pin. */
+  readonly internals?: readonly PartOutput[];
+}
+
+/** Where a netlist reader looks for the parts that its files do not define. */
+export interface PartLibrary {
+  readonly names: readonly string[];
+  /** Undefined for an unknown name. Throws an InputError for a part that cannot be modelled. */
+  find(name: string): Part | undefined;
+}
