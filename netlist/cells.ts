@@ -136,13 +136,18 @@ export function logicType(expression: Expression, inputs: number): CellType {
 /** The same cell with no delay under any technology. */
 export const freeType = cachedPer((type: CellType): CellType => ({ ...type, isFree: true }));
 
-export const TRISTATE = cellType('tristate', () => ({
-  role: 'tristate',
-  family: 'tristate',
-  pins: ['A', 'EN'],
-  function: operand(0),
-  control: 1,
-}));
+export function tristateType(inverts: boolean, isActiveLow: boolean): CellType {
+  return cellType(`tristate${inverts ? '_not' : ''}${isActiveLow ? '_low' : ''}`, () => ({
+    role: 'tristate',
+    family: 'tristate',
+    pins: ['A', 'EN'],
+    function: inverts ? not(operand(0)) : operand(0),
+    control: 1,
+    isActiveLow,
+  }));
+}
+
+export const TRISTATE = tristateType(false, false);
 
 function switchType(role: 'stack' | 'precharge' | 'junction', inputs: number): CellType {
   const pins = numberedPins(inputs);

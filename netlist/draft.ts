@@ -53,6 +53,7 @@ export class NetlistDraft {
   pathGroups: PathGroup[] = [];
   operations: Operation[] = [];
   instances: Instance[] = [];
+  sourceFiles?: Netlist['sourceFiles'];
   netKind: number[] = new Array<number>(CONSTANT_NETS).fill(PLAIN_NET);
 
   private readonly typeIndex = new Map<CellType, number>();
@@ -83,6 +84,7 @@ export class NetlistDraft {
     draft.outputs = [...netlist.outputs];
     draft.clocks = [...netlist.clocks];
     draft.reset = netlist.reset;
+    draft.sourceFiles = netlist.sourceFiles;
     draft.scopes = [...netlist.scopes];
     draft.signals = [...netlist.signals];
     draft.pathGroups = [...netlist.pathGroups];
@@ -124,11 +126,12 @@ export class NetlistDraft {
     const nets = new Map(connected);
     const netOn = (pin: string): number => getOrCreate(nets, pin, () => this.addNet());
     const instance = this.instances.push({ name, scope: attributes.scope ?? ROOT_SCOPE, part, nets }) - 1;
-    for (const { pin, type, init = X } of [
+    for (const { pin, type, init = X, arcs } of [
       ...(part.internals ?? []),
       ...part.outputs.filter((output) => connected.has(output.pin)),
     ]) {
-      this.addCell(type, type.pins.map(netOn), netOn(pin), { ...attributes, init, instance });
+      const cell = this.addCell(type, type.pins.map(netOn), netOn(pin), { ...attributes, init, instance });
+      arcs?.forEach(([rise, fall], index) => this.setArc(cell, index, rise, fall));
     }
   }
 
@@ -158,6 +161,7 @@ export class NetlistDraft {
     return {
       name: this.name,
       file: this.file,
+      sourceFiles: this.sourceFiles,
       inputs: this.inputs.map(finalPort),
       outputs: this.outputs.map(finalPort),
       clocks: this.clocks.map((clock) => ({ ...clock, net: final(clock.net) })),

@@ -1,4 +1,5 @@
 import type { CellType } from './cells.js';
+import type { CheckedEdge, TimingCheck } from './delays.js';
 
 /** One output of a library part, as a cell of the netlist. */
 export interface PartOutput {
@@ -7,6 +8,14 @@ export interface PartOutput {
   readonly type: CellType;
   /** For storage: the level at power-up, if the part states one. */
   readonly init?: number;
+  /** Rise and fall from each pin, in ticks, where the part's own source gives them. */
+  readonly arcs?: readonly (readonly [rise: number, fall: number])[];
+}
+
+/** A timing check that a part's own source gives. */
+export interface PartCheck extends Pick<TimingCheck, 'kind' | 'limit'> {
+  readonly clock: Pick<CheckedEdge, 'pin' | 'edge'>;
+  readonly data?: Pick<CheckedEdge, 'pin' | 'edge'>;
 }
 
 /** A leaf that netlists instantiate by name, such as a Liberty cell. */
@@ -18,6 +27,7 @@ export interface Part {
   readonly ignored?: readonly string[];
   /** Nets inside the part. Each is a cell too, and other cells' types may name it as a pin. */
   readonly internals?: readonly PartOutput[];
+  readonly checks?: readonly PartCheck[];
 }
 
 /** Where a netlist reader looks for the parts that its files do not define. */

@@ -2,6 +2,8 @@
 export const LIMITS = {
   fileBytes: 256 * 2 ** 20,
   cells: 5_000_000,
+  nets: 12_000_000,
+  expressionDepth: 256,
   busWidth: 65_536,
   fanIn: 4096,
   blockDepth: 64,

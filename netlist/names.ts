@@ -2,6 +2,7 @@ import { cachedPer, groupBy } from './collections.js';
 import { InputError, formatLocation, listed, quote, unknownName } from './errors.js';
 import {
   CONSTANT_NETS,
+  type Instance,
   NONE,
   type Netlist,
   type Port,
@@ -73,10 +74,14 @@ export function netName(netlist: Netlist, net: number): string {
   return `${scopePrefixes(netlist)[netlist.cellScope[cell]]}${role === 'precharge' ? 'node' : name}_${net}`;
 }
 
+export function instanceName(netlist: Netlist, { scope, name }: Instance): string {
+  return scopePrefixes(netlist)[scope] + name;
+}
+
 /** A cell goes by its instance's name, or else by that of the net that it drives. */
 export function cellName(netlist: Netlist, cell: number): string {
   const instance = netlist.instances[netlist.cellInstance[cell]];
-  return instance ? scopePrefixes(netlist)[instance.scope] + instance.name : netName(netlist, netlist.cellOutput[cell]);
+  return instance ? instanceName(netlist, instance) : netName(netlist, netlist.cellOutput[cell]);
 }
 
 export function pinName(netlist: Netlist, cell: number, pin: number): string {

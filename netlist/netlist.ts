@@ -49,6 +49,17 @@ export interface PathGroup {
   readonly to?: readonly number[];
 }
 
+/** One of several files whose lines are numbered end to end. */
+export interface SourceFile {
+  readonly file: string;
+  readonly linesBefore: number;
+}
+
+export function locate(files: readonly SourceFile[], position: number): SourceLocation {
+  const { file, linesBefore } = files.findLast((each) => each.linesBefore < position) ?? files[0];
+  return { file, line: position - linesBefore };
+}
+
 /** One use of a library part, which is a cell for each of its outputs. */
 export interface Instance {
   readonly name: string;
@@ -101,6 +112,7 @@ export interface Netlist {
     readonly fall: Float64Array;
   };
   /** @internal */ readonly file?: string;
+  /** @internal Where there are several, `cellLine` counts through them. */ readonly sourceFiles?: readonly SourceFile[];
   /** @internal */ readonly scopes: readonly Scope[];
   /** @internal */ readonly signals: readonly Signal[];
   /** @internal */ readonly pathGroups: readonly PathGroup[];
@@ -120,7 +132,8 @@ export function inputsOf(netlist: Netlist, cell: number): Int32Array {
 }
 
 /** @internal */
-export function locationOf({ file, cellLine }: Netlist, cell: number): SourceLocation | undefined {
+export function locationOf({ file, sourceFiles, cellLine }: Netlist, cell: number): SourceLocation | undefined {
+  if (sourceFiles) return locate(sourceFiles, cellLine[cell]);
   return file === undefined ? undefined : { file, line: cellLine[cell] };
 }
 

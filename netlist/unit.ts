@@ -50,7 +50,9 @@ export function isUnit(value: unknown): value is Unit {
 
 /** Wraps a bare netlist, such as a unit's behaviour, so that it can be simulated, timed or written in its own right. */
 export function designOf(source: Design | Netlist): Design {
-  return 'gates' in source ? source : { name: source.name, parameters: {}, gates: source, defaultDelays: 'unit' };
+  return 'gates' in source
+    ? source
+    : { name: source.name, parameters: {}, gates: source, defaultDelays: source.sourceArcs ? 'source' : 'unit' };
 }
 
 /** The name and parameters, for titles. */

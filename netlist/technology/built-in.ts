@@ -1,6 +1,9 @@
 import { holdsState } from '../cells.js';
-import { type Delays, TICKS_PER_PS, type Technology, noDelays } from '../delays.js';
+import { type CheckedEdge, type Delays, TICKS_PER_PS, type Technology, noDelays } from '../delays.js';
 import { InputError, unknownName } from '../errors.js';
+import type { PartCheck } from '../library.js';
+import { ZERO } from '../logic.js';
+import { instanceName } from '../names.js';
 import { type Netlist, typeOf } from '../netlist.js';
 import { cmosTechnology } from './cmos.js';
 import { PROCESS_32NM } from './process.js';
@@ -19,15 +22,40 @@ function unitDelays(netlist: Netlist): Delays {
   return delays;
 }
 
+/** The `#` delays and `specify` blocks of a Verilog file. */
+function sourceDelays(netlist: Netlist): Delays {
+  const delays = noDelays(netlist);
+  if (netlist.sourceArcs)
+    Object.assign(delays, { rise: netlist.sourceArcs.rise.slice(), fall: netlist.sourceArcs.fall.slice() });
+  else delays.notes.push('the design gives no delays of its own, so all are 0');
+  for (const instance of netlist.instances) {
+    const seen = (side: PartCheck['clock']): CheckedEdge => ({
+      ...side,
+      net: instance.nets.get(side.pin) ?? ZERO,
+      wire: 0,
+    });
+    for (const { clock, data, ...check } of instance.part.checks ?? []) {
+      delays.checks.push({
+        ...check,
+        instance: instanceName(netlist, instance),
+        clock: seen(clock),
+        data: data && seen(data),
+      });
+    }
+  }
+  return delays;
+}
+
 const BUILT_IN: readonly Technology[] = [
   { name: 'zero', unit: 'ps', annotate: noDelays },
   { name: 'unit', unit: 'gates', annotate: unitDelays },
+  { name: 'source', unit: 'ps', annotate: sourceDelays },
   cmosTechnology(PROCESS_32NM),
 ];
 
 export const TECHNOLOGY_NAMES: readonly string[] = BUILT_IN.map(({ name }) => name);
 
-/** `zero`, `unit` or `32nm`. */
+/** `zero`, `unit`, `source` or `32nm`. */
 export type DelayChoice = string | Technology;
 
 export function technologyOf(choice: DelayChoice): Technology {

@@ -31,6 +31,11 @@ const INFIX = {
   ...{ shiftLeft: '<<', shiftRight: '>>', equal: '==', lessThan: '<' },
 };
 
+/** A count is written as a sum of single bits. */
+function operandsAsWritten({ operation, operands }: Word): Word['operands'] {
+  return operation?.operator === 'countOnes' ? operands[0].map((net) => [net]) : operands;
+}
+
 class BehaviouralWriter {
   private readonly netlist: Netlist;
   private readonly identifiers = new Identifiers();
@@ -44,9 +49,7 @@ class BehaviouralWriter {
   private readonly inlined = new Map<Word, string>();
   private readonly wireOf = new Map<Word, string>();
   private temporaries = 0;
-  private readonly counters = new Map<number, string>();
   private readonly lines = {
-    functions: [] as string[],
     declarations: [] as string[],
     logic: [] as string[],
     storage: [] as string[],
@@ -78,11 +81,11 @@ class BehaviouralWriter {
     for (const word of needed) if (isStorage(this.netlist, word)) this.writeStorage(word);
     const assignments = outputs.map(({ identifier, nets }) => `assign ${identifier} = ${bare(this.textOf(nets))};`);
 
-    const { functions, declarations, logic, storage } = this.lines;
+    const { declarations, logic, storage } = this.lines;
     const parts = [declarations, logic, storage, assignments].map((part) =>
       part.map((text) => statement(text)).join(''),
     );
-    return `${moduleHeader(name, ports.map(portDeclaration))}${[...functions, ...parts].filter(Boolean).join('\n')}endmodule\n`;
+    return `${moduleHeader(name, ports.map(portDeclaration))}${parts.filter(Boolean).join('\n')}endmodule\n`;
   }
 
   private countUses(outputs: readonly (readonly number[])[]): void {
@@ -95,7 +98,7 @@ class BehaviouralWriter {
     };
     for (const nets of outputs) use(nets);
     // The map grows while it is walked.
-    for (const word of this.uses.keys()) for (const nets of word.operands) use(nets, word);
+    for (const word of this.uses.keys()) for (const nets of operandsAsWritten(word)) use(nets, word);
   }
 
   private wire(word: Word): string {
@@ -122,7 +125,7 @@ class BehaviouralWriter {
   }
 
   private writeLogic(word: Word): void {
-    const operands = word.operands.map((nets) => this.textOf(nets));
+    const operands = operandsAsWritten(word).map((nets) => this.textOf(nets));
     const type = typeOf(this.netlist, word.cells[0]);
     if (type.role === 'junction') {
       for (const operand of operands) this.lines.logic.push(`assign ${this.wire(word)} = ${bare(operand)};`);
@@ -140,31 +143,17 @@ class BehaviouralWriter {
     this.lines.storage.push(storageBlock(typeOf(this.netlist, word.cells[0]), pins, this.wire(word)));
   }
 
-  private operatorText({ operator, operands: nets, result }: Operation, operands: readonly string[]): string {
+  private operatorText({ operator, result }: Operation, operands: readonly string[]): string {
     const [first, second, third] = operands;
     if (operator === 'not') return prefix('~', first);
     if (operator === 'any' || operator === 'all') return `(${prefix(operator === 'any' ? '|' : '&', first)})`;
     if (operator === 'choose') return `(${first} ? ${second} : ${third})`;
-    if (operator === 'countOnes') return `${this.counter(nets[0].length, result.length)}(${bare(first)})`;
-    return infix(INFIX[operator], operands);
-  }
-
-  private counter(bits: number, width: number): string {
-    return getOrCreate(this.counters, bits, () => {
-      const name = this.identifiers.fresh(`ones_in_${bits}`);
-      this.lines.functions.push(
-        [
-          `  function ${bitRange(width)}${name}(input ${bitRange(bits)}bits);`,
-          '    integer i;',
-          '    begin',
-          `      ${name} = 0;`,
-          `      for (i = 0; i < ${bits}; i = i + 1) ${name} = ${name} + {${width - 1}'b0, bits[i]};`,
-          '    end',
-          '  endfunction\n',
-        ].join('\n'),
+    if (operator === 'countOnes')
+      return infix(
+        '+',
+        operands.map((bit) => `{${result.length - 1}'b0, ${bit}}`),
       );
-      return name;
-    });
+    return infix(INFIX[operator], operands);
   }
 }
 

@@ -1,0 +1,175 @@
+import { InputError, listed, quote, unknownName } from '../../errors.js';
+import type { PartLibrary } from '../../library.js';
+import { LIMITS } from '../../limits.js';
+import { netName, primaryNames } from '../../names.js';
+import {
+  CONSTANT_NETS,
+  NONE,
+  type Netlist,
+  allInputPorts,
+  connectivityOf,
+  firstDrivers,
+  netsOfPorts,
+} from '../../netlist.js';
+import { inferClocks, withClocking } from '../../passes/clocks.js';
+import { PORT_ATTRIBUTES } from '../verilog/ports.js';
+import type { Module } from './ast.js';
+import { Elaboration } from './elaborate.js';
+import { parseModules } from './module-parser.js';
+import { Preprocessor } from './preprocessor.js';
+import { Sources } from './sources.js';
+import { Tokens } from './tokens.js';
+
+export interface VerilogSource {
+  readonly file: string;
+  readonly text: string;
+}
+
+export interface VerilogReading {
+  /** Where cells that the files do not define are looked up. */
+  readonly library?: PartLibrary;
+  /** The module to read. By default it is the one in the first file that nothing instantiates. */
+  readonly top?: string;
+  /** Macros that are defined from the start. */
+  readonly defines?: Readonly<Record<string, string>>;
+}
+
+const usedBy = ({ items }: Module): string[] =>
+  items.flatMap((item) => (item.kind === 'instance' && !item.isPrimitive ? [item.type] : []));
+
+function chooseTop(
+  candidates: readonly Module[],
+  modules: ReadonlyMap<string, Module>,
+  file: string,
+  top?: string,
+): Module {
+  if (top !== undefined) {
+    if (modules.has(top)) return modules.get(top) as Module;
+    throw new InputError(unknownName('module', top, [...modules.keys()]), { file });
+  }
+  const used = new Set([...modules.values()].flatMap(usedBy));
+  const roots = candidates.filter(({ name, table }) => !used.has(name) && !table);
+  if (roots.length === 1) return roots[0];
+  if (candidates.length === 0) throw new InputError('it has no module', { file });
+  // A module that could not be read may be what instantiates the others.
+  const problem = candidates.find((module) => module.problem)?.problem;
+  const choices = listed((roots.length > 0 ? roots : candidates).map(({ name }) => name));
+  throw problem ?? new InputError(`no one module is at the top; choose from ${choices} with --top`, { file });
+}
+
+/** Counts instances before making any, since a few lines can ask for more than memory holds. */
+function checkSize(top: Module, modules: ReadonlyMap<string, Module>, sources: Sources): void {
+  const sizes = new Map<Module, number>();
+  const sizeOf = (module: Module, path: readonly Module[]): number => {
+    if (path.includes(module)) sources.fail(module.position, `${quote(module.name)} contains itself`);
+    if (path.length > LIMITS.blockDepth)
+      sources.fail(module.position, `modules may nest at most ${LIMITS.blockDepth} deep`);
+    if (!sizes.has(module)) {
+      const inside = usedBy(module).flatMap((type) => modules.get(type) ?? []);
+      const deeper = [...path, module];
+      sizes.set(
+        module,
+        inside.reduce((size, inner) => size + sizeOf(inner, deeper), module.items.length),
+      );
+    }
+    return sizes.get(module) as number;
+  };
+  if (sizeOf(top, []) > 2 * LIMITS.cells) sources.fail(top.position, `a design may have at most ${LIMITS.cells} cells`);
+}
+
+/** Our own exports say in attributes which ports are clocks and reset, and what any renamed port was called. */
+function withPortAttributes(netlist: Netlist, top: Module): Netlist {
+  const attribute = (port: string, key: string): string | undefined => top.declarations.get(port)?.attributes?.get(key);
+  const clocks = top.ports.flatMap((name) => {
+    const [rise, fall] = attribute(name, PORT_ATTRIBUTES.clock)?.split(' ').map(Number) ?? [];
+    return rise >= 0 && rise < fall && fall <= 1 ? [{ name, rise, fall }] : [];
+  });
+  const clocked = withClocking(
+    netlist,
+    clocks,
+    top.ports.find((name) => attribute(name, PORT_ATTRIBUTES.reset) !== undefined),
+  );
+  const renamed = <Named extends { name: string }>(port: Named): Named => {
+    const hex = attribute(port.name, PORT_ATTRIBUTES.name);
+    return hex && /^([\da-f]{2})+$/.test(hex) ? { ...port, name: Buffer.from(hex, 'hex').toString() } : port;
+  };
+  const [inputs, outputs] = [clocked.inputs.map(renamed), clocked.outputs.map(renamed)];
+  const aliases = [...inputs, ...outputs]
+    .filter(({ name }) => !top.declarations.has(name))
+    .map(({ name, nets }) => ({ name, nets, scope: 0 }));
+  return {
+    ...clocked,
+    inputs,
+    outputs,
+    signals: aliases.length > 0 ? [...aliases, ...clocked.signals] : clocked.signals,
+  };
+}
+
+function undrivenNets(netlist: Netlist): string[] {
+  const [drivers, { sinks }, { signal }] = [firstDrivers(netlist), connectivityOf(netlist), primaryNames(netlist)];
+  const [inputs, outputs] = [allInputPorts(netlist), netlist.outputs].map((ports) => new Set(netsOfPorts(ports)));
+  const names: string[] = [];
+  for (let net = CONSTANT_NETS; net < netlist.netCount; net++) {
+    const isRead = sinks.start[net] < sinks.start[net + 1] || outputs.has(net);
+    if (drivers[net] === NONE && isRead && !inputs.has(net) && signal[net] !== NONE) names.push(netName(netlist, net));
+  }
+  return names;
+}
+
+/** Reads structural Verilog. The design is in the first file, and the others define what it uses. */
+export function parseVerilog(
+  files: readonly VerilogSource[],
+  { library, top, defines = {} }: VerilogReading = {},
+): { netlist: Netlist; warnings: string[] } {
+  const sources = new Sources();
+  const preprocessor = new Preprocessor(sources, defines);
+  const tokens = new Tokens(sources, preprocessor);
+  const modules = new Map<string, Module>();
+  const [own] = files.map(({ file, text }) => {
+    preprocessor.start(file, text);
+    const found = parseModules(tokens);
+    preprocessor.finishFile();
+    for (const module of found) {
+      if (modules.has(module.name)) sources.fail(module.position, `module ${quote(module.name)} is defined twice`);
+      modules.set(module.name, module);
+    }
+    return found;
+  });
+
+  const { file } = files[0];
+  const root = chooseTop(own, modules, file, top);
+  checkSize(root, modules, sources);
+  const context = { sources, modules, library, primitives: new Map(), parts: new Map() };
+  const netlist = inferClocks(withPortAttributes(new Elaboration(context, asInstance(root)).netlist(), root));
+  if (netlist.outputs.length === 0)
+    sources.fail(
+      root.position,
+      `${quote(root.name)} has no outputs; if it is a test bench, choose the design with --top`,
+    );
+  const undriven = undrivenNets(netlist);
+  return {
+    netlist,
+    warnings: [...sources.warnings, ...(undriven.length > 0 ? [`${file}: nothing drives ${listed(undriven)}`] : [])],
+  };
+}
+
+/** A `specify` block or a table takes effect where its module is instantiated, so such a top gets a wrapper. */
+function asInstance(module: Module): Module {
+  if (module.problem || (module.paths.length + module.checks.length === 0 && !module.table)) return module;
+  const { name, position, ports } = module;
+  const declarations = new Map(
+    [...module.declarations]
+      .filter(([, { direction }]) => direction)
+      .map(([key, each]) => [key, { ...each, init: undefined }]),
+  );
+  const instance = {
+    kind: 'instance',
+    position,
+    type: name,
+    name,
+    isPrimitive: false,
+    values: ports,
+    allowsImplicitNets: false,
+  } as const;
+  return { ...module, declarations, items: [instance], paths: [], checks: [], table: undefined };
+}

@@ -1,0 +1,300 @@
+import { BUFFER } from '../../cells.js';
+import { range } from '../../collections.js';
+import { InputError, closestName, quote } from '../../errors.js';
+import { ONE, X, ZERO } from '../../logic.js';
+import type { Expr } from './ast.js';
+import { type Bit, BitLogic } from './bit-logic.js';
+import { type Constant, checkedWidth, numberOf, tryConstant } from './constants.js';
+import type { Arcs, Wiring } from './wiring.js';
+
+/** A declared net or bus. `nets` runs from the right-hand index to the left-hand one. */
+export interface Variable {
+  readonly nets: readonly number[];
+  readonly left?: number;
+  readonly right?: number;
+  readonly isSigned?: boolean;
+}
+
+interface Shape {
+  readonly width: number;
+  readonly isSigned: boolean;
+}
+
+type Node<Op> = Extract<Expr, { op: Op }>;
+
+const ONE_BIT: Shape = { width: 1, isSigned: false };
+const BITWISE: Record<string, 'and' | 'or' | 'xor'> = { '&': 'and', '|': 'or', '^': 'xor' };
+const isShift = (symbol: string): boolean => /^(<<|>>)/.test(symbol);
+const givesOneBit = (symbol: string): boolean => /^(&&|\|\||[=!]==?|[<>]=?)$/.test(symbol);
+
+/** The names of one module instance, and what its expressions come to, by Verilog's rules for width and sign. */
+export class Scope {
+  readonly variables = new Map<string, Variable>();
+  readonly constants = new Map<string, Constant>();
+  readonly logic: BitLogic;
+  /** Hears of each name that an expression reads. */
+  onRead?: (name: string) => void;
+  private readonly shapes = new Map<Expr, Shape>();
+
+  constructor(
+    private readonly wiring: Wiring,
+    readonly index: number,
+  ) {
+    this.logic = new BitLogic(wiring);
+  }
+
+  declare(name: string, variable: Variable): void {
+    this.variables.set(name, variable);
+    this.wiring.draft.signals.push({ name, scope: this.index, nets: variable.nets });
+  }
+
+  /** A name that is first met in a connection is a one-bit wire. */
+  declareImplicit(expr: Expr | undefined): void {
+    if (typeof expr !== 'string')
+      return void (expr?.op === 'concat' && expr.parts.forEach((part) => this.declareImplicit(part)));
+    if (!this.variables.has(expr) && !this.constants.has(expr)) this.declare(expr, { nets: [this.wiring.newNet()] });
+  }
+
+  /** The nets that something can drive. */
+  targets(expr: Expr): readonly number[] {
+    if (typeof expr === 'string' && !this.constants.has(expr)) return this.variable(expr).nets;
+    if (typeof expr !== 'string' && expr.op === 'select')
+      return this.selected(expr, () => {
+        throw new InputError(`this index is outside ${quote(expr.name)}`);
+      });
+    if (typeof expr !== 'string' && expr.op === 'concat' && !expr.times)
+      return expr.parts.toReversed().flatMap((part) => this.targets(part));
+    throw new InputError('only nets, their parts and concatenations of those can be driven');
+  }
+
+  /** The value as assigned to `width` bits, or at its own width. */
+  bits(expr: Expr, width?: number): readonly Bit[] {
+    const own = this.shapeOf(expr);
+    const bits = this.evaluate(expr, { width: Math.max(own.width, width ?? 0), isSigned: own.isSigned });
+    if (this.shapes.size > 0) this.shapes.clear();
+    return width === undefined || width === bits.length ? bits : bits.slice(0, width);
+  }
+
+  nets(expr: Expr, width?: number): number[] {
+    return this.bits(expr, width).map((bit) => this.logic.net(bit));
+  }
+
+  widthOf(expr: Expr): number {
+    return this.shapeOf(expr).width;
+  }
+
+  isTrue(expr: Expr): Bit {
+    return this.logic.gate('or', this.evaluate(expr, this.shapeOf(expr)));
+  }
+
+  /** The last gate of an assignment is the one that counts, and that carries its delay. */
+  drive(target: number, bit: Bit, arcs?: Arcs): void {
+    if (typeof bit !== 'number') this.wiring.add(bit.type, bit.inputs, target, arcs);
+    else if (arcs && !this.wiring.isZ(bit)) this.wiring.add(BUFFER, [bit], target, arcs);
+    else this.wiring.copy(target, bit);
+  }
+
+  private variable(name: string): Variable {
+    const found = this.variables.get(name);
+    if (found) return found;
+    const constant = this.constants.get(name);
+    if (constant?.levels)
+      return { nets: this.levelNets(constant.levels), left: constant.levels.length - 1, isSigned: constant.isSigned };
+    const guess = closestName(name, this.variables.keys());
+    throw new InputError(
+      constant
+        ? `${quote(name)} is not a whole number`
+        : `${quote(name)} is not declared${guess ? `. Did you mean ${quote(guess)}?` : ''}`,
+    );
+  }
+
+  private levelNets(levels: Uint8Array): number[] {
+    return Array.from(levels, (level) => this.wiring.levelNet(level));
+  }
+
+  private selected({ name, left: first, right: second, form }: Node<'select'>, outside: () => number): number[] {
+    const { nets, left = 0, right = 0 } = this.variable(name);
+    const direction = left >= right ? 1 : -1;
+    const from = numberOf(first, this.constants);
+    const other = second === undefined ? from : numberOf(second, this.constants);
+    const to = form === '+:' ? from + other - 1 : form === '-:' ? from - other + 1 : other;
+    if (form === ':' && (from - to) * direction < 0)
+      throw new InputError(`this part of ${quote(name)} runs the wrong way`);
+    const lowest = Math.min((from - right) * direction, (to - right) * direction);
+    return range(checkedWidth(Math.abs(from - to) + 1)).map((offset) => nets[lowest + offset] ?? outside());
+  }
+
+  private isIndexedByNet(expr: Node<'select'>): boolean {
+    return (
+      !expr.form &&
+      (typeof expr.left === 'string' || expr.left.op !== 'literal') &&
+      !tryConstant(expr.left, this.constants)
+    );
+  }
+
+  private shapeOf(expr: Expr): Shape {
+    if (typeof expr === 'string') {
+      const { nets, isSigned = false } = this.variable(expr);
+      return nets.length === 1 && !isSigned ? ONE_BIT : { width: nets.length, isSigned };
+    }
+    if (expr.op === 'select' && !expr.form) return ONE_BIT;
+    if (!this.shapes.has(expr)) this.shapes.set(expr, this.compoundShape(expr));
+    return this.shapes.get(expr) as Shape;
+  }
+
+  private widest(terms: readonly Expr[]): Shape {
+    const shapes = terms.map((term) => this.shapeOf(term));
+    return {
+      width: shapes.reduce((most, { width }) => Math.max(most, width), 0),
+      isSigned: shapes.every(({ isSigned }) => isSigned),
+    };
+  }
+
+  private compoundShape(expr: Exclude<Expr, string>): Shape {
+    switch (expr.op) {
+      case 'real':
+        throw new InputError('a real number or a string cannot be put on a wire');
+      case 'literal':
+        return { width: expr.levels.length, isSigned: expr.isSigned };
+      case 'select':
+        return { width: this.selected(expr, () => X).length, isSigned: false };
+      case 'concat': {
+        const once = expr.parts.reduce((width, part) => width + this.widthOf(part), 0);
+        return { width: checkedWidth(once * (expr.times ? numberOf(expr.times, this.constants) : 1)), isSigned: false };
+      }
+      case 'unary':
+        if (expr.symbol.endsWith('signed'))
+          return { width: this.widthOf(expr.of), isSigned: expr.symbol === '$signed' };
+        return ['~', '-', '+', '$clog2'].includes(expr.symbol) ? this.shapeOf(expr.of) : ONE_BIT;
+      case 'binary':
+        return givesOneBit(expr.symbol)
+          ? ONE_BIT
+          : this.widest(isShift(expr.symbol) ? expr.terms.slice(0, 1) : expr.terms);
+      case 'choose':
+        return this.widest([expr.whenTrue, expr.whenFalse]);
+    }
+  }
+
+  private evaluate(expr: Expr, shape: Shape): readonly Bit[] {
+    const bits = this.unextended(expr, shape);
+    if (bits.length >= shape.width) return bits.length > shape.width ? bits.slice(0, shape.width) : bits;
+    const isOpenEnded =
+      typeof expr !== 'string' && expr.op === 'literal' && !expr.isSized && (expr.levels.at(-1) as number) > ONE;
+    const filling = shape.isSigned || isOpenEnded ? bits[bits.length - 1] : ZERO;
+    return range(shape.width).map((bit) => bits[bit] ?? filling);
+  }
+
+  private unextended(expr: Expr, shape: Shape): readonly Bit[] {
+    const alone = (part: Expr): readonly Bit[] => this.evaluate(part, this.shapeOf(part));
+    if (typeof expr === 'string' || expr.op === 'select') this.onRead?.(typeof expr === 'string' ? expr : expr.name);
+    if (typeof expr === 'string') return this.variable(expr).nets;
+    switch (expr.op) {
+      case 'real':
+        return [];
+      case 'literal':
+        return this.levelNets(expr.levels);
+      case 'select': {
+        if (!this.isIndexedByNet(expr)) return this.selected(expr, () => this.wiring.levelNet(X));
+        const { nets, left = 0, right = 0 } = this.variable(expr.name);
+        if (right !== 0 || left < 0) throw new InputError(`only a bus declared [n:0] may have a net for an index`);
+        return this.logic.shift(nets, alone(expr.left), 1, this.wiring.levelNet(X)).slice(0, 1);
+      }
+      case 'concat': {
+        const once = expr.parts.toReversed().flatMap(alone);
+        return range(this.widthOf(expr)).map((bit) => once[bit % once.length]);
+      }
+      case 'choose': {
+        const condition = this.isTrue(expr.condition);
+        const whenFalse = this.evaluate(expr.whenFalse, shape);
+        return this.evaluate(expr.whenTrue, shape).map((bit, index) =>
+          this.logic.choose(condition, bit, whenFalse[index]),
+        );
+      }
+      default:
+        if (!['/', '%', '**', '$clog2'].includes(expr.symbol))
+          return expr.op === 'unary' ? this.unary(expr, shape) : this.binary(expr, shape);
+        return this.levelNets(tryConstant(expr, this.constants)?.levels ?? beyond(`${quote(expr.symbol)} on nets`));
+    }
+  }
+
+  private unary({ symbol, of }: Node<'unary'>, shape: Shape): readonly Bit[] {
+    const { logic } = this;
+    if (symbol === '!') return [logic.not(this.isTrue(of))];
+    const bits = this.evaluate(of, '~-+'.includes(symbol) ? shape : this.shapeOf(of));
+    if (symbol === '~') return bits.map((bit) => logic.not(bit));
+    if (symbol === '-')
+      return logic.subtract(
+        bits.map(() => ZERO),
+        bits,
+      );
+    if (symbol === '+' || symbol.endsWith('signed')) return bits;
+    const reduced = logic.gate(BITWISE[symbol.replace('~', '')], bits);
+    return [symbol.includes('~') ? logic.not(reduced) : reduced];
+  }
+
+  private binary({ symbol, terms }: Node<'binary'>, shape: Shape): readonly Bit[] {
+    const { logic } = this;
+    if (symbol === '&&' || symbol === '||')
+      return [
+        logic.gate(
+          BITWISE[symbol[0]],
+          terms.map((term) => this.isTrue(term)),
+        ),
+      ];
+    if (givesOneBit(symbol))
+      return [terms.length === 2 ? this.compare(symbol, terms) : beyond(`a chain of ${quote(symbol)}`)];
+    if (isShift(symbol)) {
+      return terms.slice(1).reduce(
+        (word: readonly Bit[], distance) => {
+          const filling = symbol === '>>>' && shape.isSigned ? word[word.length - 1] : ZERO;
+          return logic.shift(
+            word,
+            this.evaluate(distance, this.shapeOf(distance)),
+            symbol[0] === '>' ? 1 : -1,
+            filling,
+          );
+        },
+        this.evaluate(terms[0], shape),
+      );
+    }
+    const words = terms.map((term) => this.evaluate(term, shape));
+    if (symbol in BITWISE)
+      return words[0].map((_, bit) =>
+        logic.gate(
+          BITWISE[symbol],
+          words.map((word) => word[bit]),
+        ),
+      );
+    return words.reduce((a, b) => {
+      if (symbol === '*') return logic.multiply(a, b);
+      if (symbol === '+' || symbol === '-')
+        return (symbol === '+' ? logic.add(a, b, ZERO) : logic.subtract(a, b)).slice(0, -1);
+      return a.map((bit, index) => logic.not(logic.gate('xor', [bit, b[index]])));
+    });
+  }
+
+  private compare(symbol: string, terms: readonly Expr[]): Bit {
+    const { logic } = this;
+    if (symbol.length === 3) beyond(`${quote(symbol)}, which no gate can do,`);
+    const shape = this.widest(terms);
+    const [a, b] = terms.map((term) => this.evaluate(term, shape));
+    if (symbol === '==' || symbol === '!=') {
+      const differs = logic.gate(
+        'or',
+        a.map((bit, index) => logic.gate('xor', [bit, b[index]])),
+      );
+      return symbol === '==' ? logic.not(differs) : differs;
+    }
+    // Inverting the sign bits puts signed numbers in unsigned order.
+    const [p, q] = [a, b].map((word) => (shape.isSigned ? word.with(-1, logic.not(word[word.length - 1])) : word));
+    const atLeast = (symbol === '>=' || symbol === '<' ? logic.subtract(p, q) : logic.subtract(q, p)).at(-1) as Bit;
+    return symbol.length === 2 ? atLeast : logic.not(atLeast);
+  }
+}
+
+/** Legal Verilog that is no netlist. The elaborator adds the place and the advice. */
+export class Beyond extends Error {}
+
+export function beyond(construct: string): never {
+  throw new Beyond(construct);
+}

@@ -1,0 +1,38 @@
+import { InputError } from '../../errors.js';
+import { normaliseText } from '../../files.js';
+import { type SourceFile, locate } from '../../netlist.js';
+
+/** The files of one design, with their lines numbered end to end, so that a position is a single integer. */
+export class Sources {
+  readonly files: SourceFile[] = [];
+  readonly warnings: string[] = [];
+  private lines = 0;
+
+  /** Returns the text with plain line ends, and the position of its first line. */
+  add(file: string, raw: string): { text: string; position: number } {
+    const text = normaliseText(raw);
+    const position = this.lines + 1;
+    this.files.push({ file, linesBefore: this.lines++ });
+    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) this.lines++;
+    return { text, position };
+  }
+
+  fail(position: number, cause: string): never {
+    throw new InputError(cause, locate(this.files, position));
+  }
+
+  /** For what is legal Verilog, but not a netlist. */
+  unsupported(position: number, construct: string): never {
+    const { file } = locate(this.files, position);
+    const script = `read_verilog -sv ${/^[\w./-]+$/.test(file) ? file : 'FILE'}; synth -auto-top; write_verilog netlist.v`;
+    return this.fail(position, `${construct} is beyond structural Verilog. Lower it first: yosys -p '${script}'`);
+  }
+
+  warn(position: number, cause: string): void {
+    const { message } = new InputError(cause, locate(this.files, position));
+    if (this.warnings.length < MOST_WARNINGS && !this.warnings.includes(message)) this.warnings.push(message);
+    else if (this.warnings.length === MOST_WARNINGS) this.warnings.push('further warnings are left out');
+  }
+}
+
+const MOST_WARNINGS = 20;
