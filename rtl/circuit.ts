@@ -65,6 +65,7 @@ export function addInput(name: string, width: number): Bus {
 }
 
 export function addOutputs(outputs: Signals): void {
+  if (outputs instanceof Promise) fail('hardware cannot be built asynchronously');
   if (typeof outputs !== 'object' || outputs === null || Array.isArray(outputs) || outputs instanceof Bit) {
     fail('a circuit must return its outputs by name, as in { sum, carry }');
   }

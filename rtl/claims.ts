@@ -7,7 +7,7 @@ import { CONSTANT_NETS, NONE, type Netlist, firstDrivers, typeOf } from '../netl
 import type { Claims } from '../netlist/unit.js';
 import { Builder } from './builder.js';
 import { addInput, addOutputs } from './circuit.js';
-import { type Bit, type Bus, HIGH, LOW, netOf } from './signals.js';
+import { Bit, type Bus, HIGH, LOW, netOf } from './signals.js';
 import { blamingGenerator, fail } from './source-line.js';
 
 /** Conditions by name. Each holds when its bit is 1. */
@@ -55,6 +55,7 @@ export function buildClaims(
         gates: storageIn('gates', gates),
         behaviour: storageIn('behaviour', behaviour),
       });
+      if (conditions instanceof Bit) fail("conditions are returned by name, as in { 'one-hot': bit }");
       Object.values(conditions).forEach(netOf);
       addOutputs(conditions);
     }),

@@ -1,13 +1,13 @@
 import { type Draft, freeze, produce } from 'immer';
 import type { z } from 'zod';
-import { quote } from '../netlist/errors.js';
+import { InputError, quote } from '../netlist/errors.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type ParameterSchemas, type ParameterValues, parseParameters } from '../netlist/parameters.js';
 import type { Claims, Design, ModelStep, Unit } from '../netlist/unit.js';
 import { checkName } from './builder.js';
 import { type InputShapes, type InputsOf, type Signals, circuit, declareInputs } from './circuit.js';
 import { type Conditions, type Probes, type State, buildClaims } from './claims.js';
-import { blamingGenerator, fail } from './source-line.js';
+import { type Trace, asInputError, blamingGenerator, checkOptions, fail, trace } from './source-line.js';
 
 export type ValuesOf<Schemas extends ParameterSchemas> = { readonly [Name in keyof Schemas]: z.output<Schemas[Name]> };
 
@@ -34,40 +34,58 @@ export interface UnitDefinition<Schemas extends ParameterSchemas, Shapes extends
   readonly estimates?: (parameters: P) => Readonly<Record<string, number>>;
 }
 
+const FIELDS =
+  'name summary parameters refine inputs gates behaviour model assume invariants correspondence estimates'.split(' ');
+
 function once<T>(make: () => T): () => T {
   let made: [T] | undefined;
   return () => (made ??= [make()])[0];
 }
 
+/** What `refine` throws is about the parameters, not about a line of the unit. */
+function refine(run: () => void): void {
+  try {
+    run();
+  } catch (thrown) {
+    throw thrown instanceof TypeError || thrown instanceof ReferenceError
+      ? asInputError(thrown)
+      : new InputError((thrown as Error)?.message ?? String(thrown));
+  }
+}
+
 function elaborate<Schemas extends ParameterSchemas, Shapes extends InputShapes>(
   unit: UnitDefinition<Schemas, Shapes>,
   given: ParameterValues,
+  definedAt: Trace,
 ): Design {
+  const blaming = <T>(run: () => T): T => blamingGenerator(run, definedAt);
   const parsed = parseParameters(unit.parameters ?? {}, given) as ValuesOf<Schemas>;
-  const parameters = freeze(produce(parsed, (draft) => void unit.refine?.(draft)));
-  const shapes = blamingGenerator(() => unit.inputs(parameters));
-  const build = (body: typeof unit.gates): Netlist => circuit(unit.name, shapes, (inputs) => body(inputs, parameters));
+  const parameters = freeze(produce(parsed, (draft) => refine(() => unit.refine?.(draft))));
+  const shapes = blaming(() => unit.inputs(parameters));
+  const build = (body: typeof unit.gates): Netlist =>
+    blaming(() => circuit(unit.name, shapes, (inputs) => body(inputs, parameters)));
   const { assume, invariants, correspondence, model } = unit;
 
   const gates = build(unit.gates);
   // Timing and export never look at the behaviour, so it is built on demand.
   const behaviour = once(() => unit.behaviour && build(unit.behaviour));
-  const ofGates = (state: (probes: Probes) => Conditions): Claims => buildClaims(gates, undefined, state);
+  const ofGates = (state: (probes: Probes) => Conditions): Claims =>
+    blaming(() => buildClaims(gates, undefined, state));
   const corresponding = once(
     () => correspondence && buildClaims(gates, behaviour(), (at) => correspondence(at.gates, at.behaviour, parameters)),
   );
   const startModel = (start: NonNullable<typeof model>): ModelStep => {
-    const step = blamingGenerator(() => start(parameters));
+    const step = blaming(() => start(parameters));
     if (typeof step !== 'function')
       fail(`the model of ${quote(unit.name)} must return a function from inputs to outputs`);
-    return (inputs) => blamingGenerator(() => step(inputs));
+    return (inputs) => blaming(() => step(inputs));
   };
   return {
     name: unit.name,
     parameters: parameters as ParameterValues,
     gates,
     defaultDelays: '32nm',
-    estimates: blamingGenerator(() => unit.estimates?.(parameters)),
+    estimates: blaming(() => unit.estimates?.(parameters)),
     model: model && (() => startModel(model)),
     assumptions: assume && ofGates((at) => assume(declareInputs(shapes, at.port), parameters, at.gates)),
     invariants: invariants && ofGates((at) => invariants(at.gates, parameters)),
@@ -84,7 +102,13 @@ function elaborate<Schemas extends ParameterSchemas, Shapes extends InputShapes>
 export function defineUnit<Shapes extends InputShapes, Schemas extends ParameterSchemas = Record<never, never>>(
   definition: UnitDefinition<Schemas, Shapes>,
 ): Unit {
+  const definedAt = trace();
+  checkOptions(definition, FIELDS);
   checkName(definition.name);
+  for (const [name, schema] of Object.entries(definition.parameters ?? {})) {
+    if (typeof schema?.safeParse !== 'function')
+      fail(`parameter ${quote(name)} must be integer(), oneOf(), flag() or a zod schema`);
+  }
   for (const part of ['inputs', 'gates'] as const) {
     if (typeof definition[part] !== 'function') fail(`a unit needs ${quote(part)}, as a function`);
   }
@@ -93,6 +117,6 @@ export function defineUnit<Shapes extends InputShapes, Schemas extends Parameter
     name: definition.name,
     summary: definition.summary ?? '',
     parameters: definition.parameters ?? {},
-    elaborate: (given = {}) => elaborate(definition, given),
+    elaborate: (given = {}) => elaborate(definition, given, definedAt),
   };
 }

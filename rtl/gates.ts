@@ -52,7 +52,10 @@ function each<S extends Signal>(type: cells.CellType, input: S): Like<S> {
   );
 }
 
-export function not<S extends Signal>(input: S): Like<S> {
+export function not<S extends Signal>(input: S): Like<S>;
+export function not<S extends Signal>(input: S, extra?: unknown): Like<S> {
+  // `bits.map(not)` passes an index, which is harmless.
+  if (typeof extra === 'object') fail('not() takes one bit or bus');
   return shapedLike(
     input,
     operation('not', [input], () => each(cells.INVERTER, bitsOf(input))),

@@ -14,11 +14,16 @@ import {
   netOf,
   netsOf,
 } from './signals.js';
-import { fail, trace } from './source-line.js';
+import { checkOptions, fail, trace } from './source-line.js';
 
 /** A transistor width in lambda. */
 export interface Strength {
   readonly drive?: number;
+}
+
+function checkedStrength(strength: Strength): Strength {
+  checkOptions(strength, ['drive']);
+  return { drive: strength.drive && checkedDrive(strength.drive) };
 }
 
 function declare(kind: number, width?: number): Signal {
@@ -62,32 +67,32 @@ export function connect<S extends Signal>(target: S, source: Like<S>): void {
 }
 
 /** Drives a wire with `data` while `enable` is 1, and leaves it alone otherwise. */
-export function tristate<S extends Signal>(target: S, data: Like<S>, enable: Bit, { drive }: Strength = {}): void {
+export function tristate<S extends Signal>(target: S, data: Like<S>, enable: Bit, strength: Strength = {}): void {
   const builder = currentBuilder();
   commonWidth('tristate', [target, data]);
   const sources = netsOf(data);
   const here = trace();
   targetNets(target).forEach((net, bit) => {
     builder.claim(net, here);
-    builder.addCell(TRISTATE, [sources[bit], netOf(enable)], net, { drive: drive && checkedDrive(drive) });
+    builder.addCell(TRISTATE, [sources[bit], netOf(enable)], net, checkedStrength(strength));
   });
 }
 
 /** A dynamic node. It is 1 while `precharge` is 1, and then keeps its charge until a `pullDown` conducts. */
-export function precharged(precharge: Bit, { drive }: Strength = {}): Bit {
+export function precharged(precharge: Bit, strength: Strength = {}): Bit {
   const builder = currentBuilder();
   const net = builder.draft.addNet(PRECHARGED_NET);
-  builder.addCell(PRECHARGE, [netOf(precharge)], net, { drive: drive && checkedDrive(drive) });
+  builder.addCell(PRECHARGE, [netOf(precharge)], net, checkedStrength(strength));
   return new Bit(net, builder);
 }
 
 /** Transistors in series that discharge a precharged node while all their inputs are 1. */
-export function pullDown(node: Bit, stack: Bus, { drive }: Strength = {}): void {
+export function pullDown(node: Bit, stack: Bus, strength: Strength = {}): void {
   const builder = currentBuilder();
   const inputs = netsOf(stack);
   if (builder.draft.netKind[netOf(node)] !== PRECHARGED_NET) fail('pullDown() needs a node made by precharged()');
   if (inputs.length === 0) fail('a stack needs at least one transistor');
-  builder.addCell(stackType(inputs.length), inputs, node.net, { drive: drive && checkedDrive(drive) });
+  builder.addCell(stackType(inputs.length), inputs, node.net, checkedStrength(strength));
 }
 
 /** The skewed inverter that reads a precharged node. Its drive is the width of its PMOS, usually 20. */

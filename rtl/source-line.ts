@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { InputError, type SourceLocation } from '../netlist/errors.js';
+import { InputError, type SourceLocation, unknownName } from '../netlist/errors.js';
 
 /** A call stack, kept unformatted because nearly all are never looked at. */
 export interface Trace {
@@ -30,7 +30,10 @@ function framesOf({ stack = '' }: Trace): Required<SourceLocation>[] {
 export function generatorLine(from: Trace): SourceLocation | undefined {
   // Read from a stack too, so that it is spelt the same way with and without source maps.
   const root = dirname(dirname(framesOf(trace())[0]?.file ?? ''));
-  const ours = ['rtl', 'netlist'].map((folder) => join(root, folder) + sep);
+  const ours = [
+    ...['rtl', 'netlist', 'analysis', 'cli'].map((folder) => join(root, folder) + sep),
+    join(root, 'load-design.'),
+  ];
   const frame = framesOf(from).find(
     ({ file }) => !ours.some((folder) => file.startsWith(folder)) && !file.includes(`${sep}node_modules${sep}`),
   );
@@ -50,10 +53,19 @@ export function asInputError(thrown: unknown): InputError {
   return Object.assign(new InputError(thrown.message, generatorLine(thrown)), { cause: thrown });
 }
 
-export function blamingGenerator<T>(run: () => T): T {
+/** A fault that shows only after the user's function has returned is put down to `definedAt`. */
+export function blamingGenerator<T>(run: () => T, definedAt?: Trace): T {
   try {
     return run();
   } catch (thrown) {
-    throw asInputError(thrown);
+    const error = asInputError(thrown);
+    throw error.location || !definedAt ? error : new InputError(error.message, generatorLine(definedAt));
   }
+}
+
+/** Types are not checked when a unit is loaded, and a misspelt option would silently build other hardware. */
+export function checkOptions(options: object, known: readonly string[]): void {
+  if (Object.getPrototypeOf(options ?? 0) !== Object.prototype) fail(`expected options, as in { ${known[0]}: ... }`);
+  const stranger = Object.keys(options).find((key) => !known.includes(key));
+  if (stranger !== undefined) fail(unknownName('option', stranger, known));
 }

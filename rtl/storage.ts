@@ -16,7 +16,7 @@ import {
   named,
   shapedLike,
 } from './signals.js';
-import { fail } from './source-line.js';
+import { checkOptions, fail } from './source-line.js';
 import { choose } from './words.js';
 
 function rootInput(name: string): number {
@@ -61,6 +61,7 @@ export interface RegisterOptions {
 
 /** Flip-flops that show `data` one cycle later. */
 export function flipFlop<S extends Signal>(data: S, options: RegisterOptions = {}): Like<S> {
+  checkOptions(options, ['enable', 'reset']);
   const input = bitsOf(data);
   const held = options.enable && wire(input.length);
   const kept = options.enable && held ? choose(options.enable, input, held) : input;
@@ -88,17 +89,22 @@ export interface LatchOptions {
   readonly cut?: boolean;
 }
 
+function isCut(options: LatchOptions): boolean {
+  checkOptions(options, ['cut']);
+  return options.cut ?? false;
+}
+
 /** Latches that follow `data` while `open` is 1. */
-export function latch<S extends Signal>(data: S, open: Bit, { cut = false }: LatchOptions = {}): Like<S> {
+export function latch<S extends Signal>(data: S, open: Bit, options: LatchOptions = {}): Like<S> {
   return shapedLike(
     data,
-    bitsOf(data).map((bit) => addCell(latchType(cut), [bit, open])),
+    bitsOf(data).map((bit) => addCell(latchType(isCut(options)), [bit, open])),
   );
 }
 
 /** A latch that can be set or cleared while `open` is 1. Clear wins. */
-export function srLatch(set: Bit, clear: Bit, open: Bit, { cut = false }: LatchOptions = {}): Bit {
-  return addCell(srLatchType(cut), [set, clear, open]);
+export function srLatch(set: Bit, clear: Bit, open: Bit, options: LatchOptions = {}): Bit {
+  return addCell(srLatchType(isCut(options)), [set, clear, open]);
 }
 
 export interface WritePort {

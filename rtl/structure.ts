@@ -1,7 +1,7 @@
 import { quote } from '../netlist/errors.js';
 import { currentBuilder, checkName } from './builder.js';
 import { type Signal, netsOf } from './signals.js';
-import { fail } from './source-line.js';
+import { checkOptions, fail } from './source-line.js';
 
 /**
  * Builds `body` as a level of hierarchy, which becomes a Verilog module whose ports are the nets that cross it.
@@ -25,7 +25,9 @@ export interface Position {
 }
 
 /** Places the cells of `body` at an offset from the current position. Wire lengths follow from where cells sit. */
-export function at<T>({ x = 0, y = 0 }: Position, body: () => T): T {
+export function at<T>(offset: Position, body: () => T): T {
+  checkOptions(offset, ['x', 'y']);
+  const { x = 0, y = 0 } = offset;
   const builder = currentBuilder();
   if (!(Math.abs(x) <= 1e7 && Math.abs(y) <= 1e7)) fail(`an offset is at most 1e7 lambda each way, not (${x}, ${y})`);
   const outer = { x: builder.x, y: builder.y };
@@ -45,7 +47,9 @@ export interface PathEnds {
 }
 
 /** Has some paths timed apart from the rest. The first group is the design's headline. */
-export function pathGroup(name: string, { from, to }: PathEnds): void {
+export function pathGroup(name: string, ends: PathEnds): void {
+  checkOptions(ends, ['from', 'to']);
+  const { from, to } = ends;
   const { pathGroups } = currentBuilder().draft;
   checkName(name);
   if (pathGroups.some((group) => group.name === name)) fail(`there is already a path group ${quote(name)}`);

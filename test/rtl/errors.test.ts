@@ -39,6 +39,11 @@ test.each([
   ['return {\n  y: [0, 4].map((i) =>\n    g.not(a[i])),\n};', 11, 'expected a bit, not undefined'],
   ['g.pullDown(c, [a[0]]);\nreturn { c };', 9, 'needs a node made by precharged()'],
   ['return { y: (undefined as any).x };', 9, 'Cannot read properties of undefined'],
+  ['return { y: g.flipFlop(a, { enabel: c }) };', 9, "unknown option 'enabel'. Did you mean 'enable'?"],
+  ['return { y: g.flipFlop(a, c) };', 9, 'expected options'],
+  ['return { y: g.not(c, c) };', 9, 'not() takes one bit or bus'],
+  ['return { y: a[7] };', 5, "output 'y' has no bits"],
+  ['return { a: g.not(a) };', 5, "two ports of 'mine' are named 'a'"],
   ['return { y: g.not(c) ;', 9, 'Unexpected token'],
 ])('%j', (body, line, cause) => {
   const { status, stderr } = scratch({ 'mine.ts': unitWith(body) }).gatewright('timing', 'mine.ts');
@@ -73,4 +78,15 @@ test('an impossible parameter gets the allowed range, and a mistyped one a sugge
     expect(() => mine.elaborate({ depth })).toThrow(/depth must be a whole number from 2 to 9/);
   expect(() => mine.elaborate({ detph: 3 })).toThrow(/unknown parameter 'detph'\. Did you mean 'depth'\?/);
   expect(mine.elaborate({ depth: '4' }).parameters).toEqual({ depth: 4 });
+});
+
+test('a misspelt field of a unit gets a suggestion, and what refine throws is the message', () => {
+  const plain = { name: 'mine', inputs: () => ({ a: bit() }), gates: ({ a }: { a: Bit }) => ({ y: not(a) }) };
+  expect(() => defineUnit({ ...plain, ...{ behavior: plain.gates } })).toThrow(/Did you mean 'behaviour'/);
+  const refine = () => {
+    throw new Error('these do not go together');
+  };
+  expect(() => defineUnit({ ...plain, refine }).elaborate()).toThrow(
+    expect.objectContaining({ name: 'InputError', message: 'these do not go together' }),
+  );
 });
