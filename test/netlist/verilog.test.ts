@@ -122,3 +122,12 @@ test('blocks that come out alike share a module', () => {
   expect(toVerilog(inverted).match(/^module/gm)).toHaveLength(2);
   expect(toVerilog(twins)).toContain('.y_1(y[1])');
 });
+
+test('a clock that also feeds latches and gates gives the flip-flops no edge at the start', async (context) => {
+  needPeers(context, 'iverilog', 'verilator', 'yosys');
+  const mixed = circuit('mixed', { d: bit() }, ({ d }) => ({
+    q: rtl.latch(rtl.flipFlop(d), rtl.clock()),
+    low: rtl.not(rtl.clock()),
+  }));
+  await expectPeersAccept(designOf(mixed), 'verilog');
+});

@@ -184,6 +184,7 @@ export function verilogFile(title: string, modules: string): string {
     'LATCH',
     'NOLATCH',
     'UNOPTFLAT',
+    'MULTIDRIVEN',
     'UNUSED',
     'DECLFILENAME',
     'SYMRSVDWORD',

@@ -1,7 +1,6 @@
-import { clockSteps } from '../../clocking.js';
-import { rowOf } from '../../collections.js';
+import { MAIN_CLOCK, clockSteps } from '../../clocking.js';
 import type { Levels } from '../../logic.js';
-import { type Netlist, connectivityOf, typeOf } from '../../netlist.js';
+import type { Netlist } from '../../netlist.js';
 import { type VerilogPort, topPorts } from './ports.js';
 import { Identifiers, bitRange, comment, literal, statement } from './syntax.js';
 
@@ -22,12 +21,9 @@ function printable(text: string): string {
   return text.replace(/[^ -~]|[`"\\]/g, '?').replaceAll('%', '%%');
 }
 
-/** Leaving x is an edge to Verilog, so a clock that only flip-flops use sits out the first cycle. */
-function clocksOnlyFlipFlops(netlist: Netlist, net: number): boolean {
-  const { sinks, pinCell } = connectivityOf(netlist);
-  return rowOf(sinks, net).every(
-    (pin) => typeOf(netlist, pinCell[pin]).role === 'flipFlop' && !typeOf(netlist, pinCell[pin]).isActiveLow,
-  );
+/** Leaving x is an edge to Verilog, which flip-flops must not see, so their clock stays low in the first cycle. */
+function hasRisingFlipFlops({ types }: Netlist): boolean {
+  return types.some(({ role, isActiveLow }) => role === 'flipFlop' && !isActiveLow);
 }
 
 /** A bench that drives the clocks and reset, checks every output in every cycle, and fails with `$fatal`. */
@@ -51,7 +47,8 @@ export function writeTestBench({ module, netlist, title, inputs, expected, settl
   const inputLiteral = (row: Levels): string => literal(inputBits > 0 ? row.subarray(0, inputBits) : new Uint8Array(1));
 
   const steps = clockSteps(netlist).flatMap(({ levels }, step) => {
-    const sitsOut = (index: number): boolean => step === 0 && clocksOnlyFlipFlops(netlist, netlist.clocks[index].net);
+    const sitsOut = (index: number): boolean =>
+      step === 0 && netlist.clocks[index].fall === MAIN_CLOCK.fall && hasRisingFlipFlops(netlist);
     const edges = clocks.map(
       ({ identifier }, index) => `${identifier} = ${levels[index] && sitsOut(index) ? started : levels[index]};`,
     );
