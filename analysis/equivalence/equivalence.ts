@@ -4,8 +4,10 @@ import type { Netlist } from '../../netlist/netlist.js';
 import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
 import { DEFAULT_SEED } from '../../sim/clocked-run.js';
 import { OutOfTime, type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { alignedWith, hasUnknownStart } from './alignment.js';
 import { differenceWithin } from './bounded.js';
 import { type Counterexample, replay } from './counterexample.js';
+import { crossCheck } from './cross-check.js';
 import { runsTowardsFailure } from './directed-search.js';
 import { type Hypothesis, holdsFromStart, pairingByName, proveByInduction } from './induction.js';
 import { MachineRun } from './machine-run.js';
@@ -34,11 +36,14 @@ export interface EquivalenceResult {
   readonly assumptions: readonly string[];
   /** The unit's claims about its state that could not be proved, and were not used. */
   readonly unprovedClaims: readonly string[];
+  /** Reasons for doubt that lie outside the proof, such as a glitch seen in simulation. */
+  readonly warnings: readonly string[];
   readonly counterexample?: Counterexample;
 }
 
 export const DEFAULT_EQUIVALENCE_TIMEOUT = 120;
 export const DEFAULT_DEPTH = 20;
+export const UNKNOWN_START = 'storage with no initial value starts at 0';
 const MOST_DEPTH = 10_000;
 /** In nodes simulated: a glance before the first proof, and a longer look once that has failed. */
 const [GLANCE, LONG_LOOK] = [1e7, 1e8];
@@ -157,7 +162,7 @@ async function compareWithModel(
     if (counterexample)
       return { verdict: 'different', method, detail: differenceDetail(counterexample), counterexample };
     const detail = isExhaustive
-      ? 'every input was tried on the plain model'
+      ? 'every input was tried on the plain model, which is taken to keep no state'
       : `${cycles} random cycles agreed with the plain model`;
     return { verdict: 'equivalent', method, detail };
   } catch (error) {
@@ -167,8 +172,12 @@ async function compareWithModel(
 }
 
 function sidesOf(first: Design, second?: Design): Side[] {
-  if (second)
-    return [gatesSide(first, `the first design (${first.name})`), gatesSide(second, `the second (${second.name})`)];
+  if (second) {
+    return [
+      { ...gatesSide(first, `the first design (${first.name})`), netlist: alignedWith(first.gates, second.gates) },
+      { ...gatesSide(second, `the second (${second.name})`), netlist: alignedWith(second.gates, first.gates) },
+    ];
+  }
   if (!first.behaviour)
     throw new InputError(`${quote(first.name)} has no behaviour, so name a second design to compare it with`);
   return [
@@ -190,11 +199,20 @@ export async function checkEquivalence(
   const finding = await withSat(timeout, (session) => {
     if (!other && one.model) return compareWithModel(session, one, one.model, seed);
     const sides = sidesOf(one, other);
-    const comparison = new Comparison(session, buildMachine(sides), sides);
-    return unlessOutOfTime(() => comparison.decide(depth, seed)) ?? comparison.best;
+    const machine = buildMachine(sides);
+    const comparison = new Comparison(session, machine, sides);
+    const decided = unlessOutOfTime(() => comparison.decide(depth, seed)) ?? comparison.best;
+    if (other || decided.verdict !== 'equivalent') return decided;
+    return { ...decided, warnings: unlessOutOfTime(() => crossCheck(session, machine, sides, seed)) };
   });
   const assumptions = [one, other].flatMap(
     (design) => design?.assumptions?.logic.outputs.map(({ name }) => name) ?? [],
   );
-  return { ...finding, assumptions: [...new Set(assumptions)], unprovedClaims: finding.unprovedClaims ?? [] };
+  if (other && [one, other].some(({ gates }) => hasUnknownStart(gates))) assumptions.push(UNKNOWN_START);
+  return {
+    ...finding,
+    assumptions: [...new Set(assumptions)],
+    unprovedClaims: finding.unprovedClaims ?? [],
+    warnings: finding.warnings ?? [],
+  };
 }

@@ -25,6 +25,9 @@ export interface ModelCheck {
 /** Calls a plain model with a row of inputs, and gives its outputs as a row. */
 export function callModel(step: ModelStep, { inputs, outputs }: Netlist, row: Levels): Levels {
   const values = step(splitRow(inputs, row, (levels) => levelsToBigInt(levels) as bigint));
+  const stranger = Object.keys(values ?? {}).find((key) => !outputs.some(({ name }) => name === key));
+  if (stranger !== undefined)
+    throw new InputError(`the model gives ${quote(stranger)}, which is no output of the gates`);
   return Uint8Array.from(
     outputs.flatMap(({ name, width }) => {
       if (values?.[name] === undefined) throw new InputError(`the model gave no value for output ${quote(name)}`);
@@ -47,12 +50,18 @@ export async function checkModel(
   const { gates } = design;
   const machine = buildMachine([gatesSide(design)]);
   const run = new MachineRun(session, machine, seed);
+  // The graph has two values. Where a wire may float or be fought over, the event engine gives the outputs.
+  const canBeUnknown =
+    machine.aig.inputs.length > machine.inputs.length + machine.registers.length + Number(Boolean(gates.reset));
+  const newEngine = (): ClockedRun => new ClockedRun(designOf(gates), { delays: 'zero' });
+  const stateless = canBeUnknown && newEngine();
   let cycles = 0;
 
   /** The rows up to the first difference, as mended to keep the assumptions. */
   const firstDifference = (rows: readonly Levels[], mend: boolean): Levels[] | undefined => {
     const step = start();
     const applied: Levels[] = [];
+    const engine = (machine.registers.length === 0 && stateless) || (canBeUnknown ? newEngine() : undefined);
     run.restart();
     for (const row of rows) {
       session.checkTime();
@@ -61,7 +70,8 @@ export async function checkModel(
       applied.push(laneOf(words, 0));
       cycles++;
       const expected = callModel(step, gates, applied[applied.length - 1]);
-      if (run.outputs().some((level, bit) => level !== expected[bit])) return applied;
+      if ((engine?.cycle(applied[applied.length - 1]) ?? run.outputs()).some((level, bit) => level !== expected[bit]))
+        return applied;
     }
     return undefined;
   };

@@ -1,5 +1,4 @@
 import { Aig, FALSE, type Literal, TRUE } from '../../netlist/aig.js';
-import { getOrCreate } from '../../netlist/collections.js';
 import { ONE } from '../../netlist/logic.js';
 import { familyOf } from '../sat/patterns.js';
 import type { SatSession } from '../sat/solver.js';
@@ -28,13 +27,10 @@ export class Unrolling {
     return literal;
   }
 
-  /** The state in which cycle 0 begins. Storage that powers up unknown is taken to start equal to its namesake. */
+  /** The state in which cycle 0 begins. */
   startState(): Literal[] {
     const { registers, inputs, reset } = this.machine;
-    const unknown = new Map<string, Literal>();
-    const poweredUp = registers.map(({ init, path }) =>
-      init <= ONE ? init : getOrCreate(unknown, path, () => this.free(path)),
-    );
+    const poweredUp = registers.map(({ init, path }) => (init <= ONE ? init : this.free(path)));
     if (reset === FALSE) return poweredUp;
     const copy = this.copy([...inputs.map(() => FALSE), TRUE], poweredUp);
     return registers.map(({ hasReset, next }, index) => (hasReset ? copy(next) : poweredUp[index]));

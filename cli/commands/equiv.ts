@@ -104,6 +104,7 @@ export const equiv = defineCommand({
     checkDistinct(names, [file]);
     const result = await withProgress('Comparing', () => checkEquivalence(first, second, args));
     for (const claim of result.unprovedClaims) warn(`this claim could not be proved, and was not used: ${claim}`);
+    result.warnings.forEach(warn);
 
     const { counterexample } = result;
     const files = [counterexample?.vectors, counterexample?.secondVectors].flatMap((vectors, index) => {

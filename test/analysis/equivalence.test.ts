@@ -217,3 +217,47 @@ test.for(['iscas85/c6288', 'iscas85/c7552', 'iscas89/s5378', 'itc99/b12'])(
     expect(await checkEquivalence(parseBench(text), parseBench(damaged))).toMatchObject({ verdict: 'different' });
   },
 );
+
+test('a floating output does not match a plain model', async () => {
+  const floating = defineUnit({
+    name: 'floating',
+    inputs: () => ({ a: bit(), s: bit() }),
+    gates({ a, s }) {
+      const y = rtl.sharedWire();
+      rtl.tristate(y, a, s);
+      return { y };
+    },
+    model:
+      () =>
+      ({ a, s }) => ({ y: a & s }),
+  });
+  expect((await checkEquivalence(floating.elaborate())).counterexample?.differences).toEqual([
+    { output: 'y', first: '0bz', second: 0 },
+  ]);
+});
+
+test('a proof warns of a domino gate with a falling input, and of assumptions that run out', async () => {
+  const warnings = async (definition: object) => {
+    const base = { name: 'unit', inputs: () => ({ a: bit(), b: bit() }), gates: () => ({ y: rtl.LOW }) };
+    const result = await checkEquivalence(defineUnit({ ...base, ...definition }).elaborate());
+    expect(result).toMatchObject(PROVED);
+    return result.warnings;
+  };
+  type Inputs = Record<string, rtl.Bit>;
+  const inverted = ({ a, b }: Inputs) => {
+    const precharge = rtl.phase('pre', 0, 0.5);
+    return { y: rtl.domino(precharge, [[rtl.not(rtl.domino(precharge, [[a]])), b]]) };
+  };
+  expect(await warnings({ gates: inverted, behaviour: ({ a, b }: Inputs) => ({ y: rtl.and(rtl.not(a), b) }) })).toEqual(
+    [expect.stringMatching(/glitch.*give 1 on 'y', not 0/)],
+  );
+  const counting = () => {
+    const count = rtl.register('count', 3);
+    count.next(rtl.add(count, 1));
+    return { y: count[2] };
+  };
+  const assume = (_: Inputs, __: object, state: rtl.State) => ({ small: rtl.lessThan(state('count'), 3) });
+  expect(await warnings({ gates: counting, behaviour: () => ({ y: rtl.LOW }), assume })).toEqual([
+    expect.stringMatching(/assumptions in cycle 3/),
+  ]);
+});

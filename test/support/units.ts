@@ -41,7 +41,7 @@ export const entriesOf = (mask: bigint) =>
 
 export async function expectProved(first: Design, second?: Design) {
   const result = await checkEquivalence(first, second, { timeout: 800 });
-  expect(result).toMatchObject({ verdict: 'equivalent', method: 'proof', unprovedClaims: [] });
+  expect(result).toMatchObject({ verdict: 'equivalent', method: 'proof', unprovedClaims: [], warnings: [] });
 }
 
 /** The Verilog passes its test bench in Icarus, lints clean in Verilator and loads in Yosys. */
