@@ -4,7 +4,7 @@ import { childOf, childrenOf, faultAt, numberOf } from './attributes.js';
 import { readPart } from './part.js';
 import { type CellPower, type PowerContext, readPower } from './power.js';
 import { type Statement, parseStatements } from './syntax.js';
-import { type CellTiming, type TimingContext, readTiming } from './timing.js';
+import { type CellTiming, type TimingContext, readThresholds, readTiming } from './timing.js';
 import { readUnits } from './units.js';
 import { type WireLoad, readDefaultWireLoad } from './wire-load.js';
 
@@ -52,6 +52,7 @@ function contextOf(library: Statement): TimingContext & PowerContext {
   const templates = childrenOf(library, 'lu_table_template', 'power_lut_template');
   return {
     units: readUnits(library),
+    thresholds: { rise: readThresholds(library, 'rise'), fall: readThresholds(library, 'fall') },
     templates: new Map(templates.map((template) => [`${template.name} ${template.values[0]}`, template])),
     defaultCapacitance: {
       input: numberOf(library, 'default_input_pin_cap'),

@@ -14,7 +14,7 @@ export interface Statement {
 const NAME = /[\w.$-]+/y;
 const CONTINUATION = /\\[ \t]*\n/g;
 /** What ends a value that has no quotes: after a colon, and between brackets. */
-const END_OF_VALUE = /[;{}\n"]|\/[*/]/g;
+const END_OF_VALUE = /[;{}\n"\\]|\/[*/]/g;
 const END_OF_ARGUMENT = /[,(){};\n"\\]|\/[*/]/g;
 
 class Parser {
@@ -60,22 +60,34 @@ class Parser {
   }
 
   private simpleValue(): string {
-    this.countItem();
     if (this.peek() === '"') return this.quoted();
-    const pieces = [this.upTo(END_OF_VALUE)];
-    for (let last = 0; pieces[last].endsWith('\\') || this.text.startsWith('/*', this.at); last++) {
-      const { line } = this;
-      const isContinued = pieces[last].endsWith('\\');
-      if (isContinued) pieces[last] = pieces[last].slice(0, -1);
-      this.peek();
-      if (!isContinued && this.line > line) break;
+    const pieces: string[] = [];
+    do {
       this.countItem();
       pieces.push(this.upTo(END_OF_VALUE));
-    }
+    } while (this.valueGoesOn());
     const value = pieces.join(' ').trim();
     if (value === '') this.unexpected('a value');
     const runsOn = this.text[this.at] === '{' || (value.includes(':') && !value.includes('['));
     return runsOn ? this.fail(`a ';' is missing in ${quote(value)}`) : value;
+  }
+
+  /** Passes a line continuation, or a comment that stays on its line. */
+  private valueGoesOn(): boolean {
+    const { text, line } = this;
+    if (text[this.at] === '\\') {
+      this.peek();
+      return true;
+    }
+    if (!text.startsWith('/*', this.at)) return false;
+    this.skipComment();
+    return this.line === line;
+  }
+
+  private skipComment(): void {
+    const end = this.text.indexOf('*/', this.at + 2);
+    if (end < 0) this.fail('this comment is never closed');
+    this.moveTo(end + 2);
   }
 
   private bracketedValues(): string[] {
@@ -119,9 +131,7 @@ class Parser {
       if (next === ' ' || next === '\n' || next === '\t' || next === '\\' || next === '\f') {
         this.at++;
       } else if (next === '/' && text[this.at + 1] === '*') {
-        const end = text.indexOf('*/', this.at + 2);
-        if (end < 0) this.fail('this comment is never closed');
-        this.moveTo(end + 2);
+        this.skipComment();
       } else if (next === '/' && text[this.at + 1] === '/') {
         const end = text.indexOf('\n', this.at);
         this.at = end < 0 ? text.length : end;

@@ -13,8 +13,8 @@ export interface Arc {
   readonly fromEdge: Edge;
   readonly to: string;
   readonly toEdge: Edge;
-  /** `release` is a three-state output letting go, and `force` a clear or preset. */
-  readonly kind: 'logic' | 'clock' | 'force' | 'release';
+  /** `force` is a clear or preset. */
+  readonly kind: 'logic' | 'clock' | 'force';
   readonly delay: Table;
   readonly slew?: Table;
 }
@@ -28,14 +28,25 @@ export interface Constraint {
   readonly limit: Table;
 }
 
+/** Where the library measures an edge, as fractions of the way through it. */
+export interface Thresholds {
+  readonly slewStart: number;
+  readonly delay: number;
+  readonly slewEnd: number;
+  /** The time from `slewStart` to `slewEnd` for each unit of slew in a table. */
+  readonly derate: number;
+}
+
 /** In ps and fF. */
 export interface CellTiming {
+  readonly thresholds: Readonly<Record<Edge, Thresholds>>;
   readonly capacitance: ReadonlyMap<string, Readonly<Record<Edge, number>>>;
   readonly arcs: readonly Arc[];
   readonly constraints: readonly Constraint[];
 }
 
 export interface TimingContext extends TableContext {
+  readonly thresholds: CellTiming['thresholds'];
   /** By a pin's direction, in the file's unit. */
   readonly defaultCapacitance: Readonly<Record<string, number | undefined>>;
 }
@@ -43,7 +54,7 @@ export interface TimingContext extends TableContext {
 const ARC_KINDS = new Map<string, Arc['kind']>([
   ['combinational', 'logic'],
   ['three_state_enable', 'logic'],
-  ['three_state_disable', 'release'],
+  ['three_state_disable', 'logic'],
   ['rising_edge', 'clock'],
   ['falling_edge', 'clock'],
   ['clear', 'force'],
@@ -120,11 +131,22 @@ function capacitanceOf({ direction, source }: Pin, { defaultCapacitance, units }
   return { rise: on('rise'), fall: on('fall') };
 }
 
+export function readThresholds(library: Statement, edge: Edge): Thresholds {
+  const level = (name: string, otherwise: number): number =>
+    (numberOf(library, `${name}_threshold_pct_${edge}`) ?? otherwise) / 100;
+  const [lower, middle, upper] = [level('slew_lower', 20), level('output', 50), level('slew_upper', 80)];
+  const derate = numberOf(library, 'slew_derate_from_library') ?? 1;
+  return edge === 'rise'
+    ? { slewStart: lower, delay: middle, slewEnd: upper, derate }
+    : { slewStart: 1 - upper, delay: 1 - middle, slewEnd: 1 - lower, derate };
+}
+
 export function readTiming(cell: Statement, context: TimingContext): CellTiming {
   const pins = readPins(cell);
   const all = [...pins.values()];
   const groupsOf = ({ source }: Pin): Statement[] => childrenOf(source, 'timing');
   return {
+    thresholds: context.thresholds,
     capacitance: new Map(all.map((pin) => [pin.name, capacitanceOf(pin, context)])),
     arcs: all.flatMap((pin) => groupsOf(pin).flatMap((group) => readArcs(group, pin.name, pins, context))),
     constraints: all.flatMap((pin) => {
