@@ -1,5 +1,6 @@
 // A cell driving a resistive wire, by the effective-capacitance method of Dartu, Menezes and Pileggi. Units are ps,
 // fF and kΩ.
+import { cachedPer, range } from '../collections.js';
 import { lookUp } from '../formats/liberty/table.js';
 import type { Arc, Thresholds } from '../formats/liberty/timing.js';
 
@@ -32,7 +33,8 @@ const LONGEST_MATCH = 1.4;
 
 /** Where a rising function crosses zero, by false position; NaN if it does not between the bounds. */
 function rootOf(rising: (at: number) => number, low: number, high: number): number {
-  let [below, above] = [rising(low), rising(high)];
+  let below = rising(low);
+  let above = rising(high);
   if (!(below <= 0 && above >= 0)) return NaN;
   const closeEnough = TOLERANCE * Math.min(-below, above);
   let at = low;
@@ -83,16 +85,31 @@ function lagArea(response: Response, until: number): number {
 function crossing(response: Response, ramp: number, level: number): number {
   const slowest = response.reduce((sum, { time }) => sum + time, 0);
   const excess = (at: number): number => rampResponse(response, at) - rampResponse(response, at - ramp) - level * ramp;
-  return rootOf(excess, 0, ramp + slowest * (1 - Math.log(1 - level)));
+  return rootOf(excess, level * ramp, level * ramp + slowest * (2 - Math.log(1 - level)));
 }
 
-/** The source ramp with which a plain capacitor's edge starts as the table says. */
-function fittedRamp(timeConstant: number, swing: number, { slewStart, delay }: Thresholds): number {
-  const response = [{ weight: 1, time: timeConstant }];
-  const wanted = swing * (delay - slewStart);
-  const excess = (ramp: number): number =>
-    crossing(response, ramp, delay) - crossing(response, ramp, slewStart) - wanted;
-  return rootOf(excess, swing * NEGLIGIBLE, swing * (1 + NEGLIGIBLE));
+/** Ramps from a tenth of a time constant to some thousands, 1% apart. */
+const RAMPS = range(1024).map((index) => 0.1 * 1.01 ** index);
+
+/** For each of those, the time that a plain capacitor takes from the first threshold to the middle one. */
+const leadTimesOf = cachedPer(({ slewStart, delay }: Thresholds): number[] => {
+  const response = [{ weight: 1, time: 1 }];
+  return RAMPS.map((ramp) => crossing(response, ramp, delay) - crossing(response, ramp, slewStart));
+});
+
+/** The source ramp with which a plain capacitor's edge starts as the table says; NaN if even a step is too slow. */
+function fittedRamp(timeConstant: number, swing: number, thresholds: Thresholds): number {
+  const leads = leadTimesOf(thresholds);
+  const wanted = (swing * (thresholds.delay - thresholds.slewStart)) / timeConstant;
+  if (!(wanted > leads[0])) return NaN;
+  let [low, high] = [0, leads.length - 1];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (leads[middle] < wanted) low = middle;
+    else high = middle;
+  }
+  const share = (wanted - leads[low]) / (leads[high] - leads[low]);
+  return timeConstant * (RAMPS[low] + share * (RAMPS[high] - RAMPS[low]));
 }
 
 /** An edge that the wire only delays. */
