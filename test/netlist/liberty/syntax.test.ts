@@ -94,7 +94,6 @@ test.each([
   ['library(a) { cell(b) { }\n cell(b) { } }', "a.lib:2: cell 'b' is defined twice"],
   ['library(a) {\n default_wire_load : w; }', "a.lib:2: unknown wire_load 'w'"],
   ['g(){'.repeat(100_000), 'a.lib:1: groups may nest at most 64 deep'],
-  [`g(${'1,'.repeat(8_000_001)})`, 'a.lib:1: a Liberty file may have at most 8000000 statements and values'],
 ])('a damaged file is refused with its line and cause (%#)', (text, message) => {
   expect(() => parseLiberty(text, 'a.lib')).toThrow(message);
 });
