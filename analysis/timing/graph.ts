@@ -1,5 +1,6 @@
 import type { Rows } from '../../netlist/collections.js';
 import type { Netlist } from '../../netlist/netlist.js';
+import type { Margin } from './constraints.js';
 
 /** An input, or a stored bit: any value, known from the start. */
 export const SOURCE = 0;
@@ -16,6 +17,10 @@ export interface Endpoint {
   readonly node: number;
   /** The output's net, or the output of the storage cell whose pin this is. Path groups name endpoints by it. */
   readonly owner: number;
+  /** Its setup time or output delay, in ticks. */
+  readonly margin: Margin;
+  /** A node that settles after `node` by the margin less the graph's `leastMargin`. */
+  readonly nodeWithMargin: number;
 }
 
 /**
@@ -42,9 +47,13 @@ export interface TimingGraph {
   readonly net: Int32Array;
   readonly sources: readonly number[];
   readonly endpoints: readonly Endpoint[];
+  /** 0, or the most negative setup time. Margins are measured from it, since no edge may have a negative delay. */
+  readonly leastMargin: number;
+  /** The value of each source that is held constant, by net. Nothing reads such a source. */
+  readonly held: ReadonlyMap<number, number>;
 }
 
-/** When each source takes its value: 0, or NEVER for one that settled long ago. */
+/** When each source takes its value: 0, or NEVER for one that settled long ago. An input delay is an edge after it. */
 export type Launch = (source: number) => number;
 
 /** The value that an edge's source must have for an AND node to be on its way to `value`. */

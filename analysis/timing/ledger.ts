@@ -1,16 +1,16 @@
 import { getOrCreate, groupBy } from '../../netlist/collections.js';
 import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { formatLocation } from '../../netlist/errors.js';
-import { blockOf, netName, pinName } from '../../netlist/names.js';
-import { NONE, connectivityOf, locationOf, typeOf } from '../../netlist/netlist.js';
+import { blockOf, cellName, netName, pinName } from '../../netlist/names.js';
+import { NONE, type Netlist, connectivityOf, firstDrivers, locationOf, typeOf } from '../../netlist/netlist.js';
 import { type Endpoint, NEVER, type PathStep, SOURCE, type TimingGraph } from './graph.js';
 import { type Arrivals, coneOf, latestOfEither } from './static.js';
 
 /** One line of a path report. The delays add up to the last row's time. */
 export interface PathRow {
-  /** A net, or `net/PIN` for an input of the cell that drives that net. */
+  /** A net, or `net/PIN` for an input of the cell that drives that net. For a library part, `instance/PIN`. */
   readonly pin: string;
-  /** The kind of cell that the delay is in; or `start`, `wire` or `end`. */
+  /** The kind of cell or the library part that the delay is in; or `start`, `input`, `wire` or `end`. */
   readonly cell: string;
   readonly edge: 'rise' | 'fall';
   readonly delay: number;
@@ -40,6 +40,25 @@ function blocksOfEdge(graph: TimingGraph, node: number, edge: number): [wire: st
   return [name(driver === NONE ? owner : driver), name(owner)];
 }
 
+/** What a row calls a cell's output and the cell, and whether that output is hidden inside a library part. */
+function labelsOf(netlist: Netlist, cell: number): { pin: string; kind: string; isInternal: boolean } {
+  const net = netlist.cellOutput[cell];
+  const instance = netlist.instances[netlist.cellInstance[cell]];
+  if (!instance) return { pin: netName(netlist, net), kind: typeOf(netlist, cell).name, isInternal: false };
+  const { name, outputs, internals = [] } = instance.part;
+  const output = [...outputs, ...internals].find(({ pin }) => instance.nets.get(pin) === net);
+  return {
+    pin: output ? `${cellName(netlist, cell)}/${output.pin}` : netName(netlist, net),
+    kind: name,
+    isInternal: output !== undefined && internals.includes(output),
+  };
+}
+
+function startName(netlist: Netlist, net: number): string {
+  const driver = firstDrivers(netlist)[net];
+  return driver === NONE ? netName(netlist, net) : labelsOf(netlist, driver).pin;
+}
+
 export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint: Endpoint): PathRow[] {
   const { netlist } = graph;
   const rows: PathRow[] = [];
@@ -61,7 +80,7 @@ export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint:
   steps.forEach(({ node, value, edge }, index) => {
     if (edge === NONE) {
       const block = steps.length > 1 ? blocksOfEdge(graph, steps[1].node, steps[1].edge)[0] : netlist.name;
-      return addRow(netName(netlist, graph.net[node]), 'start', value, 0, block);
+      return addRow(startName(netlist, graph.net[node]), 'start', value, 0, block);
     }
     const [wireBlock, arcBlock] = blocksOfEdge(graph, node, edge);
     const [pin, wire, cell] = [graph.edgePin[edge], graph.edgeWire[edge], graph.cell[node]];
@@ -70,21 +89,18 @@ export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint:
         pin === NONE ? netName(netlist, graph.net[node]) : pinName(netlist, connectivityOf(netlist).pinCell[pin], pin);
       addRow(reached, 'wire', steps[index - 1].value, wire, wireBlock);
     }
+    if (cell === NONE && pin === NONE)
+      return addRow(netName(netlist, graph.net[node]), 'input', value, graph.edgeDelay[2 * edge + value], arcBlock);
     arc += graph.edgeDelay[2 * edge + value] - wire;
     // The nodes inside one cell share a row, and a shared net's own node is only wire.
     const isInside = graph.cell[steps[index + 1]?.node] === cell && graph.net[node] === NONE;
     const isJunction =
       pin === NONE && graph.cell[steps[index - 1].node] !== cell && graph.kind[steps[index - 1].node] !== SOURCE;
     if (cell === NONE || isInside || isJunction) return;
+    const labels = labelsOf(netlist, cell);
+    if (labels.isInternal && graph.cell[steps[index + 1]?.node] > NONE) return;
     const location = locationOf(netlist, cell);
-    addRow(
-      netName(netlist, netlist.cellOutput[cell]),
-      typeOf(netlist, cell).name,
-      value,
-      arc,
-      arcBlock,
-      location && formatLocation(location),
-    );
+    addRow(labels.pin, labels.kind, value, arc, arcBlock, location && formatLocation(location));
     arc = 0;
   });
   const last = rows[rows.length - 1];

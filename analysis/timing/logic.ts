@@ -14,7 +14,7 @@ export interface GraphLogic {
   readonly aig: Aig;
   readonly literals: Int32Array;
   readonly allowed: Literal;
-  /** The names of the conditions behind `allowed`. */
+  /** The names of the conditions behind `allowed`, which also keeps held sources at their values. */
   readonly conditions: readonly string[];
 }
 
@@ -41,10 +41,11 @@ export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlyS
   const embed = (claims?: Claims): ReturnType<typeof embedClaims> =>
     claims ? embedClaims(aig, claims, ({ net }) => sourceLiteral(net)) : [];
   const conditions = [...embed(design.assumptions), ...embed(design.invariants).filter(({ name }) => proved.has(name))];
+  const held = [...graph.held].map(([net, value]) => sourceLiteral(net) ^ value ^ 1);
   return {
     aig,
     literals,
-    allowed: aig.all(conditions.map(({ holds }) => holds)),
+    allowed: aig.all([...conditions.map(({ holds }) => holds), ...held]),
     conditions: conditions.map(({ name }) => name),
   };
 }

@@ -1,5 +1,6 @@
 import { wordOf } from '../../netlist/aig.js';
 import { greatestCommonDivisor } from '../../netlist/collections.js';
+import { InputError } from '../../netlist/errors.js';
 import { randomWords } from '../../sim/hashing.js';
 import { Cnf } from '../sat/cnf.js';
 import { Constraint } from '../sat/constraint.js';
@@ -27,13 +28,15 @@ export interface Slowest {
 }
 
 /** A vector that the assumptions allow, in each of the first few lanes. */
-export function allowedVectors(session: SatSession, { aig, allowed }: GraphLogic): Int32Array {
+export function allowedVectors(session: SatSession, { held }: TimingGraph, { aig, allowed }: GraphLogic): Int32Array {
   const random = randomWords(1);
   const words = new Int32Array(aig.size);
   for (const input of aig.inputs) words[input] = random();
   new Constraint(aig, allowed).nudge(words);
   if (new Legaliser(session, aig, allowed).simulate(words, (1 << RANDOM_VECTORS) - 1) === 0)
-    throw contradictoryAssumptions();
+    throw held.size > 0
+      ? new InputError('the assumptions and invariants cannot hold with these constants')
+      : contradictoryAssumptions();
   return words;
 }
 

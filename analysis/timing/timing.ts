@@ -1,19 +1,22 @@
+import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { InputError, unknownName } from '../../netlist/errors.js';
 import type { Netlist, PathGroup } from '../../netlist/netlist.js';
 import { type DelayChoice, technologyOf } from '../../netlist/technology/built-in.js';
 import { type Design, designOf } from '../../netlist/unit.js';
 import { type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { type TimingConstraints, constraintNotes, surroundingsOf } from './constraints.js';
 import { settlingPathTo } from './floating.js';
 import { type Endpoint, type Launch, NEVER, type TimingGraph } from './graph.js';
 import { type BlockDelay, type PathRow, blockDelays, inUnits, ledger } from './ledger.js';
 import { type GraphLogic, graphLogic, provedInvariants } from './logic.js';
 import { replayWitness } from './replay.js';
 import { type Slowest, TruePathSearch, allowedVectors } from './search.js';
+import { type Slack, SlackSearch, type Tightest, withMargin, worstSlack } from './slack.js';
 import { type Arrivals, latestOfEither, longestPathTo, staticArrivals } from './static.js';
 import { timingView } from './view.js';
 import { tidyWitness, witnessValues } from './witness.js';
 
-export interface TimingOptions {
+export interface TimingOptions extends TimingConstraints {
   /** `zero`, `unit` or `32nm`. The default is `32nm` for a unit, and `unit` otherwise. */
   readonly delays?: DelayChoice;
   /** How many of the slowest endpoints to report. */
@@ -35,13 +38,23 @@ export interface DelayBounds {
   readonly exact: boolean;
 }
 
-export interface EndpointTiming extends DelayBounds {
+/** A path with the vector that excites it. */
+export interface WitnessedPath {
   readonly endpoint: string;
   /** When the endpoint settled as the event engine replayed the witness. */
   readonly replayed: number;
   readonly path: readonly PathRow[];
   /** The inputs and stored values that excite the path. */
   readonly witness: Readonly<Record<string, number | string>>;
+}
+
+export interface EndpointTiming extends DelayBounds, WitnessedPath, Slack {}
+
+/** The path with the least slack, which is `required` less `arrival`. */
+export interface TightestPath extends WitnessedPath {
+  readonly arrival: number;
+  /** The period less the endpoint's setup time or output delay. */
+  readonly required: number;
 }
 
 export interface FalsePath {
@@ -51,7 +64,7 @@ export interface FalsePath {
   readonly path: readonly PathRow[];
 }
 
-/** The headline group's slowest path, then what surrounds it. */
+/** The headline group's slowest path, then what surrounds it. Slack here is the worst of every group timed. */
 export interface TimingResult extends EndpointTiming {
   readonly unit: 'ps' | 'gates';
   readonly delays: string;
@@ -65,9 +78,13 @@ export interface TimingResult extends EndpointTiming {
   readonly falsePaths: readonly FalsePath[];
   /** How many endpoints have such a path. */
   readonly endpointsWithFalsePaths: number;
-  readonly groups: readonly (DelayBounds & { readonly name: string; readonly endpoint: string })[];
+  readonly groups: readonly (DelayBounds & Slack & { readonly name: string; readonly endpoint: string })[];
   /** The assumptions and proved invariants that the search kept to. */
   readonly assumptions: readonly string[];
+  readonly period?: number;
+  readonly tightest?: TightestPath;
+  /** What to know of how the delays were arrived at, such as arcs that a file left out. */
+  readonly notes: readonly string[];
 }
 
 export const DEFAULT_TIMING_TIMEOUT = 120;
@@ -79,6 +96,8 @@ interface Context {
   readonly graph: TimingGraph;
   readonly logic: GraphLogic;
   readonly seeds: Int32Array;
+  /** In ticks. */
+  readonly period?: number;
 }
 
 /** A group's paths, and the slowest endpoints among them. */
@@ -89,6 +108,9 @@ interface GroupTiming {
   /** Structurally slowest first. */
   readonly endpoints: readonly Endpoint[];
   readonly slowest: readonly Slowest[];
+  /** Given a period: the least slack in the group, and that of each of `slowest`. */
+  readonly tightest?: Tightest;
+  readonly slacks?: readonly Slack[];
 }
 
 /** The start points and endpoints of a group, with the structural arrival times between them. */
@@ -101,9 +123,10 @@ export function groupPaths(graph: TimingGraph, { from, to }: PathGroup): Omit<Gr
   return { launch, arrivals, endpoints: named.sort((a, b) => lateness(b) - lateness(a)) };
 }
 
-function timeGroup({ session, graph, logic, seeds }: Context, group: PathGroup, count: number): GroupTiming {
+function timeGroup({ session, graph, logic, seeds, period }: Context, group: PathGroup, count: number): GroupTiming {
   const paths = groupPaths(graph, group);
-  const search = new TruePathSearch(session, graph, logic, paths, seeds);
+  const ends = period === undefined ? paths.endpoints : paths.endpoints.map(withMargin);
+  const search = new TruePathSearch(session, graph, logic, { ...paths, endpoints: ends }, seeds);
   const slowest: Slowest[] = [];
   for (let left = paths.endpoints; slowest.length < count && left.length > 0;) {
     const found = search.slowestOf(left, slowest.at(-1)?.upper);
@@ -111,8 +134,11 @@ function timeGroup({ session, graph, logic, seeds }: Context, group: PathGroup, 
     slowest.push(found);
     left = left.filter((endpoint) => endpoint !== found.endpoint);
   }
+  const slackSearch = period === undefined ? undefined : new SlackSearch(graph, paths.arrivals, search, period);
+  const tightest = slackSearch?.tightestOf(paths.endpoints, slowest[0]);
+  const slacks = slackSearch && slowest.map((each) => slackSearch.tightestOf([each.endpoint], each).slack);
   search.dispose();
-  return { name: group.name, ...paths, slowest };
+  return { name: group.name, ...paths, slowest, tightest, slacks };
 }
 
 function boundsOf({ lower, upper }: Slowest, arrivals: Arrivals, { node }: Endpoint): DelayBounds {
@@ -120,32 +146,51 @@ function boundsOf({ lower, upper }: Slowest, arrivals: Arrivals, { node }: Endpo
   return { topological, true: found, upperBound, exact: found === upperBound };
 }
 
-function describeEndpoint(
+function witnessedPath(
   { graph, logic }: Context,
-  { launch, arrivals }: GroupTiming,
-  slowest: Slowest,
-): EndpointTiming {
-  const { endpoint } = slowest;
-  const settling = tidyWitness(graph, logic, launch, slowest.settling, endpoint.node);
+  launch: Launch,
+  { endpoint, settling: found }: Slowest | Tightest,
+): WitnessedPath {
+  const settling = tidyWitness(graph, logic, launch, found, endpoint.node);
+  const isStill = settling.times[endpoint.node] === NEVER;
   return {
     endpoint: endpoint.name,
-    ...boundsOf(slowest, arrivals, endpoint),
     replayed: inUnits(replayWitness(graph, launch, settling, endpoint.node)),
-    path: slowest.lower === NEVER ? [] : ledger(graph, settlingPathTo(graph, settling, endpoint.node), endpoint),
+    path: isStill ? [] : ledger(graph, settlingPathTo(graph, settling, endpoint.node), endpoint),
     witness: witnessValues(graph, settling),
   };
 }
 
-function report(context: Context, groups: readonly GroupTiming[]): Omit<TimingResult, 'unit' | 'delays'> {
+function slackReport(
+  context: Context,
+  groups: readonly GroupTiming[],
+): Pick<TimingResult, keyof Slack | 'period' | 'tightest'> {
+  if (context.period === undefined) return {};
+  const worst = {
+    period: context.period / TICKS_PER_PS,
+    ...worstSlack(groups.map(({ tightest }) => tightest?.slack ?? {})),
+  };
+  const { launch, tightest } = groups.find((group) => group.tightest?.slack.slack === worst.slack) ?? groups[0];
+  if (!tightest || worst.slack === undefined) return worst;
+  const arrival = inUnits(tightest.settling.times[tightest.endpoint.node]);
+  const required = tightest.required / TICKS_PER_PS;
+  return { ...worst, tightest: { ...witnessedPath(context, launch, tightest), arrival, required } };
+}
+
+function report(context: Context, groups: readonly GroupTiming[]): Omit<TimingResult, 'unit' | 'delays' | 'notes'> {
   const { graph, logic } = context;
   const [headline] = groups;
   const { arrivals, endpoints, slowest } = headline;
-  const paths = slowest.map((each) => describeEndpoint(context, headline, each));
+  const paths = slowest.map((each, index): EndpointTiming => {
+    const { endpoint, ...evidence } = witnessedPath(context, headline.launch, each);
+    return { endpoint, ...boundsOf(each, arrivals, each.endpoint), ...headline.slacks?.[index], ...evidence };
+  });
   const blocks = blockDelays(graph, arrivals, endpoints, paths[0].path);
   const overstated = endpoints.filter(({ node }) => latestOfEither(arrivals, node) > Math.max(0, slowest[0].upper));
   return {
     ...paths[0],
     ...boundsOf(slowest[0], arrivals, endpoints[0]),
+    ...slackReport(context, groups),
     group: headline.name,
     blocks,
     sumOfWorstCases: Number(blocks.reduce((sum, { worstCase }) => sum + worstCase, 0).toFixed(3)),
@@ -159,6 +204,7 @@ function report(context: Context, groups: readonly GroupTiming[]): Omit<TimingRe
       name: group.name,
       endpoint: group.slowest[0].endpoint.name,
       ...boundsOf(group.slowest[0], group.arrivals, group.endpoints[0]),
+      ...group.tightest?.slack,
     })),
     assumptions: logic.conditions,
   };
@@ -189,15 +235,18 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
     throw new InputError(`paths must be a whole number from 1 up, not ${paths}`);
   const design = designOf(source);
   const technology = technologyOf(options.delays ?? design.defaultDelays);
-  const graph = timingView(design.gates, technology.annotate(design.gates));
+  const delays = technology.annotate(design.gates);
+  const surroundings = surroundingsOf(design.gates, delays.checks, options);
+  const notes = [...delays.notes, ...constraintNotes(options)];
+  const graph = timingView(design.gates, delays, surroundings);
   const groups = groupsToTime(graph, options.group);
 
   return withSat(timeout, async (session) => {
     const logic = graphLogic(graph, design, unlessOutOfTime(() => provedInvariants(session, design)) ?? new Set());
     // Even with no time to search there must be a witness, so this one step has no deadline.
-    const seeds = await withSat(Infinity, (unhurried) => allowedVectors(unhurried, logic));
-    const context = { session, graph, logic, seeds };
+    const seeds = await withSat(Infinity, (unhurried) => allowedVectors(unhurried, graph, logic));
+    const context = { session, graph, logic, seeds, period: surroundings.period };
     const timed = groups.map((group, index) => timeGroup(context, group, index === 0 ? paths : 1));
-    return { unit: technology.unit, delays: technology.name, ...report(context, timed) };
+    return { unit: technology.unit, delays: technology.name, ...report(context, timed), notes };
   });
 }

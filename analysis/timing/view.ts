@@ -16,10 +16,12 @@ import {
   typeOf,
 } from '../../netlist/netlist.js';
 import { type Cube, primeImplicants } from '../../netlist/prime-implicants.js';
-import { AND, type Endpoint, SOURCE, type TimingGraph, XOR } from './graph.js';
+import { type Margin, type Surroundings, UNCONSTRAINED } from './constraints.js';
+import { AND, CONSTANT_NODES, type Endpoint, SOURCE, type TimingGraph, XOR } from './graph.js';
 
 /** What a net is in the view, where it is not a node: not reached yet, waiting for its inputs, or a clock. */
 const [UNSEEN, OPEN, CLOCK] = [-1, -2, -3];
+const NO_MARGIN: Margin = [0, 0];
 
 /** A tri-state driver counts as 1 when it drives 1. */
 const primesOf = cachedPer(({ role, function: data, control, isActiveLow }: CellType): Cube[] => {
@@ -47,6 +49,7 @@ class ViewBuilder {
   constructor(
     private readonly netlist: Netlist,
     private readonly delays: Delays,
+    private readonly surroundings: Surroundings,
   ) {
     this.nodeOf = new Int32Array(netlist.netCount).fill(UNSEEN);
     for (const value of range(CONSTANT_NETS)) this.nodeOf[value] = this.addNode(AND, value === 0, [], NONE, value);
@@ -55,22 +58,28 @@ class ViewBuilder {
 
   build(): TimingGraph {
     const { netlist } = this;
+    const { margins, held } = this.surroundings;
+    const leastMargin = [...margins.values()].reduce((least, margin) => Math.min(least, ...margin), 0);
     const endpoints: Endpoint[] = [];
     const addEndpoint = (name: string, net: number, owner: number, pin?: number): void => {
       const from = this.reach(net);
       if (from === CLOCK) return;
       const wire = pin === undefined ? 0 : this.delays.sinkWire[pin];
-      endpoints.push({
-        name,
-        owner,
-        node: wire > 0 ? this.addNode(AND, false, [{ from, wire, pin }], NONE, NONE) : from,
-      });
+      const node = wire > 0 ? this.addGate(AND, false, [{ from, wire, pin }], NONE, NONE) : from;
+      const margin = margins.get(name) ?? NO_MARGIN;
+      const nodeWithMargin = this.delayed(node, [margin[0] - leastMargin, margin[1] - leastMargin], NONE, NONE);
+      endpoints.push({ name, owner, node, margin, nodeWithMargin });
     };
     for (const port of netlist.outputs) port.nets.forEach((net, bit) => addEndpoint(bitName(port, bit), net, net));
+    // A library part with two outputs may be two storage cells on the same pins.
+    const partPins = new Set<string>();
     for (let cell = 0; cell < netlist.cellCount; cell++) {
       if (!typeOf(netlist, cell).isCut) continue;
       for (let pin = netlist.pinStart[cell]; pin < netlist.pinStart[cell + 1]; pin++) {
-        addEndpoint(pinName(netlist, cell, pin), netlist.pinNet[pin], netlist.cellOutput[cell], pin);
+        const name = pinName(netlist, cell, pin);
+        if (partPins.has(name)) continue;
+        if (netlist.cellInstance[cell] !== NONE) partPins.add(name);
+        addEndpoint(name, netlist.pinNet[pin], netlist.cellOutput[cell], pin);
       }
     }
     // An input or stored bit that reaches no endpoint still belongs in a witness, since an assumption may read it.
@@ -91,6 +100,8 @@ class ViewBuilder {
       edgeWire: Float64Array.from(times.wire),
       sources: this.sources,
       endpoints,
+      leastMargin,
+      held,
     };
   }
 
@@ -122,7 +133,10 @@ class ViewBuilder {
   private nodeForNet(net: number): number {
     const { netlist, delays } = this;
     const drivers = Array.from(driversOf(netlist, net));
-    if (drivers.length === 0) return this.addSource(net);
+    if (drivers.length === 0) {
+      const arrival = this.surroundings.arrivals.get(net) ?? 0;
+      return this.delayed(this.addSource(net), [arrival, arrival], NONE, net);
+    }
     if (netlist.netKind[net] === PLAIN_NET) return this.nodeForCell(drivers[0], net);
 
     const pulling = drivers.filter((cell) => typeOf(netlist, cell).role !== 'precharge');
@@ -133,7 +147,7 @@ class ViewBuilder {
       inverts: isBus,
       wire: delays.driverWire[cell],
     }));
-    return this.addNode(AND, isBus, edges, drivers[0], net);
+    return this.addGate(AND, isBus, edges, drivers[0], net);
   }
 
   private nodeForCell(cell: number, net: number): number {
@@ -148,7 +162,7 @@ class ViewBuilder {
     if (form && (form.op !== 'xor' || data.length === edges.length)) {
       const isOr = form.op === 'or';
       const inverts = (form.inverted !== isOr) !== (type.role === 'stack');
-      return this.addNode(
+      return this.addGate(
         form.op === 'xor' ? XOR : AND,
         inverts,
         data.map((edge) => ({ ...edge, inverts: isOr })),
@@ -164,10 +178,12 @@ class ViewBuilder {
     const type = typeOf(this.netlist, cell);
     const output = this.netlist.cellOutput[cell];
     const openPin = type.control !== undefined && pins[type.control].from === CLOCK ? type.control : NONE;
-    const open = 2 * openPin + Number(type.isActiveLow ?? false);
+    // Constants leave the products here, or one such as a multiplexer's A0 & A1 would keep a blocked path alive.
+    const holding = pins.flatMap(({ from }, pin) => (this.isHeld(from) ? [2 * pin + (from ^ 1)] : []));
+    if (openPin !== NONE) holding.push(2 * openPin + Number(type.isActiveLow ?? false));
     const cubes = primesOf(type)
-      .filter((cube) => !cube.includes(open ^ 1))
-      .map((cube) => cube.filter((literal) => literal !== open));
+      .filter((cube) => !cube.some((literal) => holding.includes(literal ^ 1)))
+      .map((cube) => cube.filter((literal) => !holding.includes(literal)));
     const primes = cubes.filter(
       (cube) => !cubes.some((other) => other.length < cube.length && other.every((each) => cube.includes(each))),
     );
@@ -179,7 +195,7 @@ class ViewBuilder {
           ? { ...pins[index], from: this.asNode(pins[index].from, this.netlist.pinNet[pins[index].pin as number]) }
           : { from: this.addSource(output), arcs: pins[0].arcs });
     const product = (cube: Cube, ownNet: number): number =>
-      this.addNode(
+      this.addGate(
         AND,
         false,
         cube.map((literal) => ({ ...edgeOf(literal >> 1), inverts: (literal & 1) === 1 })),
@@ -187,7 +203,7 @@ class ViewBuilder {
         ownNet,
       );
     if (primes.length === 1) return product(primes[0], net);
-    return this.addNode(
+    return this.addGate(
       AND,
       true,
       primes.map((cube) => ({ from: product(cube, NONE), inverts: true })),
@@ -200,8 +216,11 @@ class ViewBuilder {
   private launch(cell: number, net: number): number {
     const { control } = typeOf(this.netlist, cell);
     const source = this.addSource(this.netlist.cellOutput[cell]);
-    const arcs = control === undefined ? undefined : this.edgeForPin(cell, control).arcs;
-    return arcs?.some((arc) => arc > 0) ? this.addNode(AND, false, [{ from: source, arcs }], cell, net) : source;
+    return this.delayed(source, control === undefined ? undefined : this.edgeForPin(cell, control).arcs, cell, net);
+  }
+
+  private delayed(from: number, arcs: Edge['arcs'], cell: number, net: number): number {
+    return arcs?.some((arc) => arc > 0) ? this.addGate(AND, false, [{ from, arcs }], cell, net) : from;
   }
 
   private edgeForPin(cell: number, index: number): Edge {
@@ -219,10 +238,30 @@ class ViewBuilder {
     return node === CLOCK ? this.addSource(net) : node;
   }
 
+  /** A source that is held stays for witnesses and assumptions, but its readers get the constant. */
   private addSource(net: number): number {
     const node = this.addNode(SOURCE, false, [], NONE, net);
     this.sources.push(node);
-    return node;
+    return this.surroundings.held.get(net) ?? node;
+  }
+
+  /** Constants are folded only under case analysis: otherwise the topological delay is by structure alone. */
+  private isHeld(node: number): boolean {
+    return this.surroundings.held.size > 0 && node >= 0 && node < CONSTANT_NODES;
+  }
+
+  /** A node without its held inputs, or the constant that they make it. */
+  private addGate(kind: number, inverts: boolean, inputs: readonly Edge[], cell: number, net: number): number {
+    if (this.surroundings.held.size === 0) return this.addNode(kind, inverts, inputs, cell, net);
+    const free = inputs.filter(({ from }) => !this.isHeld(from));
+    const ones = inputs.filter((edge) => this.isHeld(edge.from) && edge.from !== Number(edge.inverts ?? false)).length;
+    if (kind === AND) {
+      if (free.length + ones < inputs.length) return Number(inverts);
+      return free.length === 0 ? Number(!inverts) : this.addNode(AND, inverts, free, cell, net);
+    }
+    const flips = inverts !== (ones % 2 === 1);
+    // With one input left it is a buffer or an inverter, which only one edge of that input can make rise.
+    return free.length === 0 ? Number(flips) : this.addNode(free.length === 1 ? AND : XOR, flips, free, cell, net);
   }
 
   private addNode(kind: number, inverts: boolean, inputs: readonly Edge[], cell: number, net: number): number {
@@ -246,6 +285,6 @@ class ViewBuilder {
  * Paths run between inputs, flip-flops, SRAM cells, cut latches and outputs. Other latches are transparent, and a
  * precharged node is its static function. Throws on a loop.
  */
-export function timingView(netlist: Netlist, delays: Delays): TimingGraph {
-  return new ViewBuilder(netlist, delays).build();
+export function timingView(netlist: Netlist, delays: Delays, surroundings: Surroundings = UNCONSTRAINED): TimingGraph {
+  return new ViewBuilder(netlist, delays, surroundings).build();
 }

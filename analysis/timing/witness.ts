@@ -26,13 +26,19 @@ export function tidyWitness(
     return (wordOf(words, logic.allowed) & 1) === 1;
   };
   let best = found;
-  const groups = [graph.sources.filter((source) => found.values[source]).sort((a, b) => graph.net[a] - graph.net[b])];
+  const groups = [
+    graph.sources
+      .filter((source) => found.values[source] && !graph.held.has(graph.net[source]))
+      .sort((a, b) => graph.net[a] - graph.net[b]),
+  ];
   for (let effort = 0; groups.length > 0 && effort < TIDYING_EFFORT; effort += nodes.length) {
     const group = groups.shift() as number[];
     const values = best.values.slice();
     for (const source of group) values[source] = 0;
     const trial = settle(graph, nodes, launch, (source) => values[source]);
-    if (trial.times[end] === best.times[end] && (logic.allowed === TRUE || isAllowed(values))) best = trial;
+    // The value matters as well as the time, since a setup time depends on it.
+    const isSame = trial.times[end] === best.times[end] && trial.values[end] === best.values[end];
+    if (isSame && (logic.allowed === TRUE || isAllowed(values))) best = trial;
     else if (group.length > 1) groups.push(group.slice(0, group.length >> 1), group.slice(group.length >> 1));
   }
   return best;

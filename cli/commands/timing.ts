@@ -1,7 +1,51 @@
+import type { Options } from 'yargs';
+import type { TimingResult } from '../../analysis/timing/timing.js';
+import { InputError, quote } from '../../netlist/errors.js';
 import { defineCommand } from '../command.js';
 import { DELAYS, TIMEOUT, numberOption, textOption, withDesign } from '../options.js';
 import { EXIT, withProgress } from '../outcome.js';
 import { timingReport } from '../reports/timing.js';
+
+type Repeatable<T> = Options & { coerce: (values: string | string[]) => T };
+
+/** Splits at the last `=`, since a name may hold one and a value cannot. */
+function nameAndValue(setting: string): [name: string | undefined, value: string] {
+  const at = setting.lastIndexOf('=');
+  return [at < 0 ? undefined : setting.slice(0, at).trim(), setting.slice(at + 1)];
+}
+
+function portDelayOption(flag: string, describe: string): Repeatable<{ all?: number; byPort: Record<string, number> }> {
+  const time = numberOption(flag, { least: 0 }, describe);
+  const coerce = (values: string | string[]): { all?: number; byPort: Record<string, number> } => {
+    const settings = [values]
+      .flat()
+      .map(nameAndValue)
+      .map(([port, value]) => [port, time.coerce(value)] as const);
+    return {
+      all: settings.findLast(([port]) => port === undefined)?.[1],
+      byPort: Object.fromEntries(settings.filter(([port]) => port !== undefined)),
+    };
+  };
+  return { ...time, coerce };
+}
+
+const CONSTANTS: Repeatable<Record<string, string>> = {
+  ...textOption('Hold an input or stored signal at a value, as NAME=VALUE'),
+  coerce: (values: string | string[]) =>
+    Object.fromEntries(
+      [values].flat().map((setting) => {
+        const [name, value] = nameAndValue(setting);
+        if (!name) throw new InputError(`--constant takes NAME=VALUE, not ${quote(setting)}`);
+        return [name, value];
+      }),
+    ),
+};
+
+/** A witnessed miss is a failure even if time ran out before the worst was found. */
+function statusOf({ paths, slack, slackBound }: TimingResult): number {
+  if (slack !== undefined && slack < 0) return EXIT.failed;
+  return paths.every(({ exact }) => exact) && slack === slackBound ? EXIT.done : EXIT.undecided;
+}
 
 export const timing = defineCommand({
   usage: 'timing <design>',
@@ -10,6 +54,7 @@ export const timing = defineCommand({
     ['timing issue-queue -p entries=128', 'The wakeup, select and tag-read loop'],
     ['timing issue-queue --group dispatch', 'Another group of paths'],
     ['timing c7552.bench --paths 3', 'The three slowest outputs, in gates'],
+    ['timing cam --period 400 --input-delay 50', 'Slack at 400 ps, with inputs that arrive at 50'],
   ],
   options: (yargs) =>
     withDesign(yargs).options({
@@ -20,6 +65,10 @@ export const timing = defineCommand({
         'How many of the slowest endpoints to report [default: 1]',
       ),
       group: textOption('Report this path group alone'),
+      period: numberOption('period', { least: 0 }, 'Clock period in ps: report slack, and exit 1 if it is negative'),
+      'input-delay': portDelayOption('input-delay', 'When inputs arrive, as PS or PORT=PS [default: 0]'),
+      'output-delay': portDelayOption('output-delay', 'How early outputs are needed, as PS or PORT=PS [default: 0]'),
+      constant: CONSTANTS,
       timeout: TIMEOUT,
     }),
 
@@ -29,13 +78,24 @@ export const timing = defineCommand({
     const { analyseTiming } = await import('../../analysis/timing/timing.js');
 
     const design = await withProgress('Building', () => loadDesign(args.design, args.param));
-    const result = await withProgress('Searching for the true path', () => analyseTiming(design, args));
-    const astray = result.paths.find((path) => path.replayed !== path.true);
+    const constraints = {
+      inputDelay: args['input-delay']?.all,
+      inputDelays: args['input-delay']?.byPort,
+      outputDelay: args['output-delay']?.all,
+      outputDelays: args['output-delay']?.byPort,
+      constants: args.constant,
+    };
+    const result = await withProgress('Searching for the true path', () =>
+      analyseTiming(design, { ...args, ...constraints }),
+    );
+    for (const note of result.notes) process.stderr.write(`note: ${note}\n`);
+    const tightest = result.tightest ? [{ ...result.tightest, true: result.tightest.arrival }] : [];
+    const astray = [...result.paths, ...tightest].find((path) => path.replayed !== path.true);
     if (astray) throw new Error(`the witness for ${astray.endpoint} replays in ${astray.replayed}, not ${astray.true}`);
     return {
       json: { design: design.name, parameters: design.parameters, ...result },
       text: timingReport(describeDesign(design), result),
-      status: result.paths.every(({ exact }) => exact) ? EXIT.done : EXIT.undecided,
+      status: statusOf(result),
     };
   },
 });

@@ -1,0 +1,94 @@
+import { getOrCreate } from '../../collections.js';
+import type { CheckedEdge, TimingCheck } from '../../delays.js';
+import { quote } from '../../errors.js';
+import { cellName } from '../../names.js';
+import { type Netlist, typeOf } from '../../netlist.js';
+import type { CheckEntry, PinEdge } from './entries.js';
+import type { Remarks } from './notes.js';
+import { type Site, inputsOfSite } from './sites.js';
+
+const sidesOf = (side: CheckedEdge): CheckedEdge[] =>
+  side.edge ? [side] : (['rise', 'fall'] as const).map((edge) => ({ ...side, edge }));
+
+/** The same check once for each pair of edges, so that a file can replace one and leave the others. */
+function byEdge(check: TimingCheck): [key: string, check: TimingCheck][] {
+  return sidesOf(check.clock).flatMap((clock) =>
+    (check.data ? sidesOf(check.data) : [undefined]).map((data): [string, TimingCheck] => [
+      [check.kind, check.instance, clock.pin, clock.edge, data?.pin, data?.edge].join('\0'),
+      { ...check, clock, ...(data && { data }) },
+    ]),
+  );
+}
+
+/** The edge on which a pin makes its site store: a flip-flop's active edge, or the one that closes a latch. */
+function storingEdge(netlist: Netlist, { cells }: Site, pin: string): CheckedEdge['edge'] {
+  for (const cell of cells) {
+    const { role, pins, control, isActiveLow = false } = typeOf(netlist, cell);
+    if (control !== undefined && pins[control] === pin) return (role === 'flipFlop') === isActiveLow ? 'fall' : 'rise';
+  }
+  return undefined;
+}
+
+/** A file's timing checks, laid over the earlier ones. */
+export class CheckOverrides {
+  /** The limit under each condition, not yet rounded. */
+  private readonly given = new Map<string, { check: TimingCheck; limits: Map<string, number> }>();
+
+  constructor(private readonly netlist: Netlist) {}
+
+  get count(): number {
+    return this.given.size;
+  }
+
+  /** Returns why the entry does not fit the site, if it does not. */
+  apply(site: Site, { kind, clock, data, limit, condition }: CheckEntry): string | undefined {
+    const { netlist } = this;
+    const inputs = inputsOfSite(netlist, site);
+    const sides: CheckedEdge[] = [];
+    for (const { path, edge } of [clock, data].filter((side): side is PinEdge => side !== undefined)) {
+      const name = path[path.length - 1];
+      const input = inputs.find((each) => each.name === name);
+      if (!input) return `${quote(site.path.join('.'))} reads no pin ${quote(name)}`;
+      sides.push({ pin: name, net: netlist.pinNet[input.pin], wire: 0, edge });
+    }
+    if (limit === undefined) return undefined;
+    const edge = sides[0].edge ?? (kind === 'width' ? undefined : storingEdge(netlist, site, sides[0].pin));
+    const instance = cellName(netlist, site.cells[0]);
+    for (const [key, check] of byEdge({ kind, instance, clock: { ...sides[0], edge }, data: sides[1], limit })) {
+      getOrCreate(this.given, key, () => ({ check, limits: new Map() })).limits.set(condition, limit);
+    }
+    return undefined;
+  }
+
+  /** The earlier checks that the file leaves alone, then its own, each behind the wires that its pins now have. */
+  over(
+    earlier: readonly TimingCheck[],
+    sites: readonly Site[],
+    sinkWire: Float64Array,
+    remarks: Remarks,
+  ): TimingCheck[] {
+    const { netlist, given } = this;
+    const kept = earlier.flatMap((check) => {
+      const edges = byEdge(check);
+      const left = edges.filter(([key]) => !given.has(key));
+      return left.length === edges.length ? [check] : left.map(([, each]) => each);
+    });
+    const own = [...given.values()].map(({ check, limits }) => {
+      const worst = [...limits.values()].reduce((most, limit) => Math.max(most, limit));
+      return { ...check, limit: remarks.rounded(worst, () => `the ${check.kind} time of ${quote(check.instance)}`) };
+    });
+    if (kept.length + own.length === 0) return [];
+
+    const named = new Map(
+      sites.filter(({ cells }) => cells.length > 0).map((site) => [cellName(netlist, site.cells[0]), site]),
+    );
+    return [...kept, ...own].map(({ clock, data, ...check }) => {
+      const site = named.get(check.instance);
+      const wired = (side: CheckedEdge): CheckedEdge => {
+        const input = site && inputsOfSite(netlist, site).find(({ name }) => name === side.pin);
+        return input ? { ...side, wire: sinkWire[input.pin] } : side;
+      };
+      return { ...check, clock: wired(clock), ...(data && { data: wired(data) }) };
+    });
+  }
+}

@@ -1,0 +1,66 @@
+import type { CheckedEdge, TimingCheck } from '../../delays.js';
+
+export const CORNERS = ['min', 'typ', 'max'] as const;
+/** Which field of each `min:typ:max` triple is used. */
+export type Corner = (typeof CORNERS)[number];
+
+/** A hierarchical name, outermost part first, with its escapes removed. */
+export type Path = readonly string[];
+
+/** In ticks, not yet rounded. Undefined for an empty field. */
+export type Field = number | undefined;
+
+export interface PinEdge {
+  readonly path: Path;
+  readonly edge?: CheckedEdge['edge'];
+}
+
+/** The CELL that an entry stands in. */
+export interface CellHeader {
+  readonly type: string;
+  /** Undefined for `*`, which is every instance of the type. */
+  readonly instance?: Path;
+}
+
+interface EntryBase {
+  readonly cell: CellHeader;
+  readonly line: number;
+}
+
+interface DelayBase extends EntryBase {
+  readonly isIncrement: boolean;
+  /** For the changes 0→1, 1→0, 0→z, z→1, 1→z and z→0, or the first few of them. */
+  readonly values: readonly Field[];
+}
+
+export interface PathEntry extends DelayBase {
+  readonly kind: 'path';
+  readonly from: PinEdge;
+  readonly to: Path;
+  /** The text of its COND; empty if it has none. */
+  readonly condition: string;
+}
+
+/** An INTERCONNECT, or with no `from` a PORT. */
+export interface WireEntry extends DelayBase {
+  readonly kind: 'wire';
+  readonly from?: Path;
+  readonly to: Path;
+}
+
+export interface CheckEntry extends EntryBase {
+  readonly kind: TimingCheck['kind'];
+  readonly clock: PinEdge;
+  readonly data?: PinEdge;
+  readonly limit: Field;
+  readonly condition: string;
+}
+
+export type Entry = PathEntry | WireEntry | CheckEntry;
+
+/** What an SDF file says at one corner, before it meets a netlist. */
+export interface DelayFile {
+  readonly entries: readonly Entry[];
+  /** How often each construct that is not read occurs. */
+  readonly skipped: ReadonlyMap<string, number>;
+}

@@ -1,0 +1,234 @@
+import { TICKS_PER_PS } from '../../delays.js';
+import { quote } from '../../errors.js';
+import {
+  CORNERS,
+  type CellHeader,
+  type Corner,
+  type DelayFile,
+  type Entry,
+  type Field,
+  type Path,
+  type PinEdge,
+} from './entries.js';
+import { type Item, Tokens } from './tokens.js';
+
+const PS_PER_UNIT: Readonly<Record<string, number>> = { s: 1e12, ms: 1e9, us: 1e6, ns: 1e3, ps: 1, fs: 1e-3 };
+/** A second, in ticks. A few such delays in a row still add up exactly. */
+const LONGEST_DELAY = 1e15;
+const MOST_VALUES = 12;
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const DESCRIPTIONS = [
+  'SDFVERSION',
+  'DESIGN',
+  'DATE',
+  'VENDOR',
+  'PROGRAM',
+  'VERSION',
+  'VOLTAGE',
+  'PROCESS',
+  'TEMPERATURE',
+];
+const EDGES = new Map<string, PinEdge['edge']>([
+  ...['POSEDGE', '01', '0Z', 'Z1'].map((word) => [word, 'rise'] as const),
+  ...['NEGEDGE', '10', '1Z', 'Z0'].map((word) => [word, 'fall'] as const),
+]);
+
+const textOf = (item: Item): string => (typeof item === 'string' ? item : `(${item.map(textOf).join(' ')})`);
+const keywordOf = (item?: Item): string =>
+  Array.isArray(item) && typeof item[0] === 'string' ? item[0].toUpperCase() : '';
+const unescaped = (text: string): string => (text.includes('\\') ? text.replace(/\\([^])/g, '$1') : text);
+
+class SdfParser {
+  private readonly entries: Entry[] = [];
+  private readonly skipped = new Map<string, number>();
+  private ticksPerUnit = PS_PER_UNIT.ns * TICKS_PER_PS;
+  private divider = '.';
+  private hasCells = false;
+  /** Where the entry being read starts. */
+  private line = 1;
+
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly corner: number,
+  ) {}
+
+  parse(): DelayFile {
+    const { tokens } = this;
+    if (tokens.next() !== '(' || tokens.next().toUpperCase() !== 'DELAYFILE')
+      tokens.fail('an SDF file starts with (DELAYFILE');
+    this.eachGroup((keyword) => {
+      if (keyword === 'CELL') this.readCell();
+      else if (keyword === 'TIMESCALE' || keyword === 'DIVIDER') this.readSetting(keyword);
+      else if (DESCRIPTIONS.includes(keyword)) tokens.skipRest();
+      else this.skip(keyword);
+    });
+    const after = tokens.next();
+    if (after) tokens.fail(`${quote(after)} follows the end of the DELAYFILE`);
+    return { entries: this.entries, skipped: this.skipped };
+  }
+
+  private fail(cause: string): never {
+    return this.tokens.fail(cause, this.line);
+  }
+
+  private eachGroup(read: (keyword: string) => void): void {
+    for (let keyword; (keyword = this.tokens.nextKeyword());) {
+      this.line = this.tokens.line;
+      read(keyword);
+    }
+  }
+
+  private skip(keyword: string): void {
+    // Skipping one of these would let a missing parenthesis swallow the rest of the file.
+    if (keyword === 'CELL') this.fail("a CELL cannot stand here; is a ')' missing above?");
+    this.countSkipped(keyword);
+    this.tokens.skipRest();
+  }
+
+  private countSkipped(keyword: string): void {
+    this.skipped.set(keyword, (this.skipped.get(keyword) ?? 0) + 1);
+  }
+
+  private readSetting(keyword: 'TIMESCALE' | 'DIVIDER'): void {
+    const text = this.tokens.rest().map(textOf).join('');
+    if (this.hasCells) this.fail(`${keyword} must come before the first CELL`);
+    if (keyword === 'DIVIDER') {
+      if (text !== '.' && text !== '/') this.fail(`the DIVIDER is . or /, not ${quote(text)}`);
+      this.divider = text;
+      return;
+    }
+    const [, count, unit] = /^(1|10|100)(?:\.0*)?([munpf]?s)$/.exec(text.toLowerCase()) ?? [];
+    if (!count) this.fail(`a TIMESCALE is 1, 10 or 100 of s, ms, us, ns, ps or fs, not ${quote(text)}`);
+    this.ticksPerUnit = Number(count) * PS_PER_UNIT[unit] * TICKS_PER_PS;
+  }
+
+  private readCell(): void {
+    this.hasCells = true;
+    const cell = this.readCellHeader();
+    this.eachGroup((section) => {
+      if (section === 'TIMINGCHECK') return this.eachGroup((keyword) => this.readCheck(cell, keyword));
+      if (section !== 'DELAY') return this.skip(section);
+      this.eachGroup((mode) => {
+        if (mode !== 'ABSOLUTE' && mode !== 'INCREMENT') return this.skip(mode);
+        this.eachGroup((keyword) => this.readDelay(cell, keyword, mode === 'INCREMENT'));
+      });
+    });
+  }
+
+  private readCellHeader(): CellHeader {
+    const { tokens } = this;
+    const [[type, ...afterType], [instance, ...afterInstance]] = ['CELLTYPE', 'INSTANCE'].map((keyword) =>
+      tokens.nextKeyword() === keyword
+        ? tokens.rest()
+        : tokens.fail('a CELL starts with its CELLTYPE and its INSTANCE'),
+    );
+    if (typeof type !== 'string' || afterType.length + afterInstance.length > 0)
+      this.fail('expected (CELLTYPE "name") (INSTANCE name)');
+    return {
+      type: unescaped(type.startsWith('"') ? type.slice(1, -1) : type),
+      instance: instance === '*' ? undefined : instance === undefined ? [] : this.path(instance),
+    };
+  }
+
+  private readDelay(cell: CellHeader, keyword: string, isIncrement: boolean): void {
+    const base = { cell, line: this.line, isIncrement };
+    if (keyword === 'INTERCONNECT' || keyword === 'PORT') {
+      const items = this.tokens.rest();
+      const from = keyword === 'PORT' ? undefined : this.path(items.shift());
+      this.entries.push({ kind: 'wire', from, to: this.path(items.shift()), values: this.values(items), ...base });
+      return;
+    }
+    if (keyword !== 'IOPATH' && keyword !== 'COND' && keyword !== 'CONDELSE') return this.skip(keyword);
+    let items = this.tokens.rest();
+    let condition = '';
+    if (keyword !== 'IOPATH') {
+      const inner = items.pop();
+      if (keywordOf(inner) !== 'IOPATH') this.fail(`a ${keyword} ends with an IOPATH`);
+      [condition, items] = [keyword + textOf(items), (inner as Item[]).slice(1)];
+    }
+    const [from, to, ...values] = items;
+    if (keywordOf(values[0]) === 'RETAIN') this.countSkipped(keywordOf(values.shift()));
+    this.entries.push({
+      kind: 'path',
+      from: this.pinEdge(from),
+      to: this.path(to),
+      values: this.values(values),
+      condition,
+      ...base,
+    });
+  }
+
+  private readCheck(cell: CellHeader, keyword: string): void {
+    const kinds = (['setup', 'hold', 'width'] as const).filter(
+      (kind) => kind.toUpperCase() === keyword || (keyword === 'SETUPHOLD' && kind !== 'width'),
+    );
+    if (kinds.length === 0) return this.skip(keyword);
+    const items = this.tokens.rest();
+    const pins = items.splice(0, keyword === 'WIDTH' ? 1 : 2);
+    const limits = items.splice(0, kinds.length);
+    if (limits.length < kinds.length || !items.every((item) => ['SCOND', 'CCOND'].includes(keywordOf(item))))
+      this.fail(
+        `${keyword} takes ${keyword === 'WIDTH' ? 'a pin' : 'two pins'} and ${kinds.length > 1 ? 'two values' : 'a value'}`,
+      );
+    const isConditional = (pin: Item): boolean => keywordOf(pin) === 'COND';
+    const condition = [...pins.filter(isConditional), ...items].map(textOf).join('');
+    const [clock, data] = pins.map((pin) => this.pinEdge(isConditional(pin) ? pin[pin.length - 1] : pin)).reverse();
+    kinds.forEach((kind, index) =>
+      this.entries.push({ kind, cell, line: this.line, clock, data, limit: this.field(limits[index]), condition }),
+    );
+  }
+
+  private path(item?: Item): Path {
+    if (typeof item !== 'string' || item.startsWith('"'))
+      this.fail(`expected a name, not ${item === undefined ? "')'" : quote(textOf(item))}`);
+    const parts: string[] = [];
+    let start = 0;
+    for (let at = 0; at < item.length; at++) {
+      if (item[at] === '\\') at++;
+      else if (item[at] === this.divider) {
+        parts.push(item.slice(start, at));
+        start = at + 1;
+      }
+    }
+    return [...parts, item.slice(start)].map(unescaped);
+  }
+
+  private pinEdge(item?: Item): PinEdge {
+    if (!Array.isArray(item)) return { path: this.path(item) };
+    const edge = EDGES.get(keywordOf(item));
+    if (!edge || item.length !== 2)
+      this.fail(`expected a pin, (posedge pin) or (negedge pin), not ${quote(textOf(item))}`);
+    return { path: this.path(item[1]), edge };
+  }
+
+  private values(items: readonly Item[]): Field[] {
+    if (items.length < 1 || items.length > MOST_VALUES)
+      this.fail(`a delay has 1 to ${MOST_VALUES} values, not ${items.length}`);
+    // In ((delay) (limit) (limit)), the limits are for pulses.
+    return items.map((item) => this.field(Array.isArray(item[0]) ? item[0] : item));
+  }
+
+  private field(item: Item): Field {
+    const fields =
+      typeof item === 'string'
+        ? []
+        : item
+            .map(textOf)
+            .join(' ')
+            .split(':')
+            .map((each) => each.trim());
+    if (
+      (fields.length !== 1 && fields.length !== CORNERS.length) ||
+      !fields.every((each) => !each || NUMBER.test(each))
+    )
+      this.fail(`expected (number) or (min:typ:max), not ${quote(textOf(item))}`);
+    const text = fields[fields.length === 1 ? 0 : this.corner];
+    const ticks = Number(text) * this.ticksPerUnit;
+    if (Math.abs(ticks) > LONGEST_DELAY) this.fail(`${quote(text)} is longer than the limit of one second`);
+    return text ? ticks : undefined;
+  }
+}
+
+export function parseSdf(text: string, file: string, corner: Corner): DelayFile {
+  return new SdfParser(new Tokens(text, file), CORNERS.indexOf(corner)).parse();
+}

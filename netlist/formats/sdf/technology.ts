@@ -1,0 +1,111 @@
+import type { Delays, Technology } from '../../delays.js';
+import { InputError, listed, quote, unknownName } from '../../errors.js';
+import type { Netlist } from '../../netlist.js';
+import { type DelayChoice, technologyOf } from '../../technology/built-in.js';
+import { ArcOverrides } from './arcs.js';
+import { CheckOverrides } from './checks.js';
+import { CORNERS, type Corner, type DelayFile, type Entry, type Path } from './entries.js';
+import { Remarks } from './notes.js';
+import { parseSdf } from './parse.js';
+import { SiteIndex, keyOf, sitesOf } from './sites.js';
+import { WireOverrides } from './wires.js';
+
+export interface SdfOptions {
+  /** The default is `max`. */
+  readonly corner?: Corner;
+  /** The delays that stand wherever the file gives none. The default is `zero`. */
+  readonly base?: DelayChoice;
+}
+
+/** Lays one file over one netlist's earlier delays. */
+class Annotation {
+  private readonly index: SiteIndex;
+  private readonly arcs: ArcOverrides;
+  private readonly wires: WireOverrides;
+  private readonly checks: CheckOverrides;
+  private readonly remarks = new Remarks();
+
+  constructor(
+    netlist: Netlist,
+    private readonly earlier: Delays,
+  ) {
+    this.index = new SiteIndex(sitesOf(netlist));
+    this.arcs = new ArcOverrides(netlist, earlier);
+    this.wires = new WireOverrides(netlist, this.index, earlier);
+    this.checks = new CheckOverrides(netlist);
+  }
+
+  apply(entry: Entry): void {
+    const problem = this.applyInCell(entry);
+    const fields = entry.kind === 'path' ? [] : entry.kind === 'wire' ? entry.values.slice(0, 2) : [entry.limit];
+    if (problem) this.remarks.add('unmatched', () => `line ${entry.line}, ${problem}`);
+    else if (fields.includes(undefined)) this.remarks.add('empty', () => `line ${entry.line}`);
+  }
+
+  /** Its notes are only those on this file. */
+  finish(): Delays {
+    const { earlier, remarks } = this;
+    const { sites } = this.index;
+    const delays = {
+      ...earlier,
+      rise: earlier.rise.slice(),
+      fall: earlier.fall.slice(),
+      sinkWire: earlier.sinkWire.slice(),
+      driverWire: earlier.driverWire.slice(),
+    };
+    const { annotated, total } = this.arcs.writeTo(delays, sites, remarks);
+    const wires = this.wires.writeTo(delays, remarks);
+    const checks = this.checks.over(earlier.checks, sites, delays.sinkWire, remarks);
+    const summary = `annotated ${annotated} of ${total} arcs; wires: ${wires}; timing checks: ${this.checks.count}`;
+    return { ...delays, checks, notes: [summary, ...remarks.lines()] };
+  }
+
+  /** Each of these returns why the entry fits nothing, if that is so. */
+  private applyInCell(entry: Entry): string | undefined {
+    const { type, instance } = entry.cell;
+    const scopes = instance ? [instance] : this.index.ofType(type).map(({ path }) => path);
+    if (scopes.length === 0) return `no instance of ${quote(type)}`;
+    const problems = scopes.map((scope) => this.applyInScope(scope, entry));
+    return problems.includes(undefined) ? undefined : problems[0];
+  }
+
+  private applyInScope(scope: Path, entry: Entry): string | undefined {
+    if (entry.kind === 'wire') return this.wires.apply(scope, entry);
+    const pins =
+      entry.kind === 'path' ? [entry.from.path, entry.to] : [entry.clock.path, (entry.data ?? entry.clock).path];
+    const [inner, otherInner] = pins.map((pin) => pin.slice(0, -1));
+    if (keyOf(inner) !== keyOf(otherInner)) return 'its pins are on different instances';
+    const path = [...scope, ...inner];
+    const site = this.index.at(path);
+    if (!site) return `no instance ${quote(path.join('.'))}`;
+    if (inner.length === 0 && site.type !== entry.cell.type)
+      return `${quote(path.join('.'))} is ${quote(site.type)}, not ${quote(entry.cell.type)}`;
+    return entry.kind === 'path' ? this.arcs.apply(site, entry) : this.checks.apply(site, entry);
+  }
+}
+
+function skippedNotes({ skipped }: DelayFile): string[] {
+  const counts = [...skipped].map(([keyword, count]) => `${keyword} (${count})`);
+  return counts.length > 0 ? [`constructs that are not read: ${listed(counts)}`] : [];
+}
+
+/** The delays and timing checks of an SDF file, over those of a base technology. `file` appears in messages. */
+export function sdfTechnology(text: string, file = 'delays.sdf', options: SdfOptions = {}): Technology {
+  const { corner = 'max' } = options;
+  if (!CORNERS.includes(corner)) throw new InputError(unknownName('corner', String(corner), CORNERS));
+  const base = technologyOf(options.base ?? 'zero');
+  const parsed = parseSdf(text, file, corner);
+  return {
+    name: 'sdf',
+    unit: 'ps',
+    annotate(netlist) {
+      const earlier = base.annotate(netlist);
+      const annotation = new Annotation(netlist, earlier);
+      for (const entry of parsed.entries) annotation.apply(entry);
+      const delays = annotation.finish();
+      const [summary, ...remarks] = delays.notes;
+      const notes = [`${summary} (${corner} corner, over ${base.name} delays)`, ...remarks, ...skippedNotes(parsed)];
+      return { ...delays, notes: [...earlier.notes, ...notes.map((note) => `${file}: ${note}`)] };
+    },
+  };
+}
