@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as rtl from '../../index.js';
 import { Simulator, analyseTiming, bit, bus, circuit, defineUnit, loadDesign, parseBench, range } from '../../index.js';
+import type { Technology } from '../../netlist/delays.js';
 import { csvRows, sharedFile } from '../support/outside.js';
 import {
   type RandomCircuit,
@@ -10,13 +11,14 @@ import {
   evaluateCycle,
   functionOf,
   givenDelays,
+  numberOf,
   randomCircuits,
 } from '../support/random-circuits.js';
 
 /** Floating mode from its definition: take inputs in order of arrival until the rest no longer matter. */
-function settleTimes(plan: RandomCircuit, input: number, state: number) {
+function settleTimes(plan: RandomCircuit, input: number, state: number, starts: number[] = []) {
   const { values } = evaluateCycle(plan, input, state);
-  const times = range(plan.inputs + plan.registers.length).map(() => 0);
+  const times = range(plan.inputs + plan.registers.length).map((source) => 1000 * (starts[source] ?? 0));
   for (const { kind, inputs, rise, fall } of plan.gates) {
     const value = values[times.length];
     const arrivals = inputs.map((signal, pin) => times[signal] + Math.round(1000 * (value ? rise : fall)[pin]));
@@ -63,6 +65,123 @@ test.each([
     { numRuns: 300 },
   );
   expect(withFalsePaths).toBeGreaterThan(50);
+});
+
+/** Each endpoint's latest fall and rise by structure, through only the arcs that the held values leave able to switch. */
+function longestPaths(plan: RandomCircuit, starts: number[], held: (number | undefined)[]) {
+  const [latest, fixed] = [starts.map((time) => [time, time]), [...held]];
+  for (const { kind, inputs, rise, fall } of plan.gates) {
+    const fills = range(2 ** inputs.length).map((fill) =>
+      bitsOf(fill, inputs.length).map((free, pin) => fixed[inputs[pin]] ?? free),
+    );
+    const own = [-Infinity, -Infinity];
+    for (const fill of fills) {
+      const value = functionOf(kind, fill);
+      inputs.forEach((signal, pin) => {
+        if (functionOf(kind, fill.with(pin, fill[pin] ^ 1)) === value) return;
+        own[value] = Math.max(own[value], latest[signal][fill[pin]] + (value ? rise : fall)[pin]);
+      });
+    }
+    const values = new Set(fills.map((fill) => functionOf(kind, fill)));
+    fixed.push(values.size === 1 ? [...values][0] : undefined);
+    latest.push(own);
+  }
+  return [...plan.outputs, ...plan.registers].map((signal) => latest[signal]);
+}
+
+test('under input and output delays, setup times and constants, delay and slack equal brute force', async () => {
+  const some = <T>(item: fc.Arbitrary<T>) => fc.array(item, { minLength: 7, maxLength: 7 });
+  const surroundings = fc.record({
+    arrivals: some(fc.nat(20)),
+    holds: some(fc.constantFrom(undefined, undefined, undefined, 0, 1)),
+    needs: some(fc.nat(20)),
+    setups: some(fc.tuple(fc.integer({ min: -9, max: 20 }), fc.integer({ min: -9, max: 20 }))),
+    period: fc.nat(80),
+  });
+  const seen = { blocked: 0, tightElsewhere: 0, falsePaths: 0 };
+  await fc.assert(
+    fc.asyncProperty(randomCircuits({ registers: 2, gates: 30 }), surroundings, async (plan, given) => {
+      const { arrivals, needs, setups, period } = given;
+      const inputs = range(plan.inputs).map((index) => `a[${index}]`);
+      const stored = plan.registers.map((_, index) => `q${index}`);
+      const outputs = plan.outputs.map((_, index) => (plan.outputs.length > 1 ? `y[${index}]` : 'y'));
+      const ends = [...outputs, ...stored.map((name) => `${name}/D`)];
+      const held = given.holds.slice(0, inputs.length + stored.length);
+      const starts = held.map((value, at) => (value !== undefined ? -Infinity : at < plan.inputs ? arrivals[at] : 0));
+      const margins = [...outputs.map((_, at) => [needs[at], needs[at]]), ...setups];
+      const checks = stored.flatMap((instance, at) =>
+        (['fall', 'rise'] as const).map((edge, value) => ({
+          kind: 'setup' as const,
+          instance,
+          clock: { pin: 'CK', net: 0, wire: 0 },
+          data: { pin: 'D', net: 0, wire: 0, edge },
+          limit: 1000 * setups[at][value],
+        })),
+      );
+      const arcs = givenDelays(plan.gates);
+      const delays: Technology = { ...arcs, annotate: (netlist) => ({ ...arcs.annotate(netlist), checks }) };
+      const result = await analyseTiming(build(plan), {
+        delays,
+        period,
+        paths: 9,
+        inputDelays: Object.fromEntries(inputs.map((name, at) => [name, arrivals[at]])),
+        outputDelays: Object.fromEntries(outputs.map((name, at) => [name, needs[at]])),
+        constants: Object.fromEntries(
+          [...inputs, ...stored].flatMap((name, at) => (held[at] === undefined ? [] : [[name, held[at]]])),
+        ),
+      });
+
+      const run = (input: number, state: number) => {
+        const { values } = evaluateCycle(plan, input, state);
+        const times = settleTimes(plan, input, state, starts);
+        const signals = [...plan.outputs, ...plan.registers];
+        const slacks = times.map((time, end) => period - margins[end][values[signals[end]]] - time);
+        return { times, slacks, isAllowed: held.every((value, at) => value === undefined || value === values[at]) };
+      };
+      const runWitness = ({ witness }: { witness: rtl.EndpointTiming['witness'] }) =>
+        run(Number(witness.a), numberOf(stored.map((name) => Number(witness[name]))));
+      const runs = range(2 ** plan.inputs)
+        .flatMap((input) => range(2 ** stored.length).map((state) => run(input, state)))
+        .filter(({ isAllowed }) => isAllowed);
+      const longest = longestPaths(plan, starts, held);
+      const least = (slacks: number[]) => (Math.min(...slacks) === Infinity ? undefined : Math.min(...slacks));
+      const structuralSlacks = longest.map((edges, end) =>
+        edges.map((time, value) => period - margins[end][value] - time),
+      );
+
+      expect(result.true).toBe(Math.max(0, ...runs.flatMap(({ times }) => times)));
+      expect(result.topological).toBe(Math.max(0, ...longest.flat()));
+      expect(result.slack).toBe(least(runs.flatMap(({ slacks }) => slacks)));
+      expect(result.slackBound).toBe(result.slack);
+      expect(result.topologicalSlack).toBe(least(structuralSlacks.flat()));
+      for (const path of result.paths) {
+        const end = ends.indexOf(path.endpoint);
+        const time = Math.max(0, ...runs.map(({ times }) => times[end]));
+        expect([path.true, path.replayed, path.exact]).toEqual([time, time, true]);
+        expect(path.path.reduce((sum, row) => sum + row.delay, 0)).toBe(time);
+        expect(path.slack).toBe(least(runs.map(({ slacks }) => slacks[end])));
+        expect(runWitness(path).isAllowed).toBe(true);
+        expect(Math.max(0, runWitness(path).times[end])).toBe(time);
+      }
+      const { tightest } = result;
+      expect(tightest === undefined).toBe(result.slack === undefined);
+      if (tightest) {
+        expect(tightest.required - tightest.replayed).toBe(result.slack);
+        expect(tightest.path.at(-1)?.time).toBe(tightest.arrival);
+        expect(runWitness(tightest).slacks[ends.indexOf(tightest.endpoint)]).toBe(result.slack);
+      }
+      const unblocked = longestPaths(
+        plan,
+        starts,
+        held.map(() => undefined),
+      );
+      seen.blocked += Number(result.topological < Math.max(...unblocked.flat()));
+      seen.tightElsewhere += Number(tightest !== undefined && tightest.arrival < result.true);
+      seen.falsePaths += Number(result.true < result.topological);
+    }),
+    { numRuns: 300 },
+  );
+  for (const [kind, count] of Object.entries(seen)) expect(count, kind).toBeGreaterThan(10);
 });
 
 test('where each cell has one delay, no simulated change settles later than the true delay', async () => {

@@ -54,13 +54,13 @@ class Annotation {
       driverWire: earlier.driverWire.slice(),
     };
     const { annotated, total } = this.arcs.writeTo(delays, sites, remarks);
-    const wires = this.wires.writeTo(delays, remarks);
+    this.wires.writeTo(delays, remarks);
     const checks = this.checks.over(earlier.checks, sites, delays.sinkWire, remarks);
-    const summary = `annotated ${annotated} of ${total} arcs; wires: ${wires}; timing checks: ${this.checks.count}`;
+    const summary = `annotated ${annotated} of ${total} arcs; wires: ${this.wires.count}; timing checks: ${this.checks.count}`;
     return { ...delays, checks, notes: [summary, ...remarks.lines()] };
   }
 
-  /** Each of these returns why the entry fits nothing, if that is so. */
+  /** Returns why the entry fits nothing, if that is so. */
   private applyInCell(entry: Entry): string | undefined {
     const { type, instance } = entry.cell;
     const scopes = instance ? [instance] : this.index.ofType(type).map(({ path }) => path);

@@ -26,6 +26,7 @@ export class WireOverrides {
   private readonly drivers: Overrides;
   private readonly outputs: Overrides;
   private readonly ports: Record<'from' | 'to', Map<string, Set<number>>>;
+  private applied = 0;
 
   constructor(
     private readonly netlist: Netlist,
@@ -38,6 +39,11 @@ export class WireOverrides {
     this.drivers = doubled(earlier.driverWire);
     this.outputs = new Overrides(new Float64Array(2 * netlist.netCount));
     this.ports = { from: netsByName(allInputPorts(netlist)), to: netsByName(netlist.outputs) };
+  }
+
+  /** How many entries gave a wire a delay. */
+  get count(): number {
+    return this.applied;
   }
 
   /** Returns why the entry, whose names start at `scope`, does not fit the netlist, if it does not. */
@@ -62,14 +68,14 @@ export class WireOverrides {
       put(this.drivers, sink.driver);
     } else if (nets.length > 1) return `cannot tell which bit ${nameOf(to)} is`;
     else put(this.outputs, nets[0], nameOf(to) + (isShared ? source.driver : ''));
+    this.applied += Number(values.slice(0, 2).some((value) => value !== undefined));
     return undefined;
   }
 
-  /** Changes `delays`, whose arcs must be final, and returns how many wires the file gave. */
-  writeTo(delays: Delays, remarks: Remarks): number {
+  /** Changes `delays`, whose arcs must be final. */
+  writeTo(delays: Delays, remarks: Remarks): void {
     const { netlist } = this;
     const { pinCell } = connectivityOf(netlist);
-    let count = 0;
     const eachGiven = (
       overrides: Overrides,
       size: number,
@@ -83,7 +89,6 @@ export class WireOverrides {
           index,
           remarks.roundedDelay(worse, () => `the wire at ${quote(name(index))}`),
         );
-        count++;
       }
     };
     eachGiven(
@@ -104,7 +109,6 @@ export class WireOverrides {
       (net) => netName(netlist, net),
       (net, ticks) => this.delayOutput(delays, net, ticks, remarks),
     );
-    return count;
   }
 
   /** An output port has no wire of its own, so the net's drivers are slowed and its other wires shortened to match. */
