@@ -58,9 +58,5 @@ export interface CheckEntry extends EntryBase {
 
 export type Entry = PathEntry | WireEntry | CheckEntry;
 
-/** What an SDF file says at one corner, before it meets a netlist. */
-export interface DelayFile {
-  readonly entries: readonly Entry[];
-  /** How often each construct that is not read occurs. */
-  readonly skipped: ReadonlyMap<string, number>;
-}
+/** How often each construct that is not read occurs. */
+export type Skipped = ReadonlyMap<string, number>;

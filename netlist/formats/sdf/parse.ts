@@ -4,7 +4,7 @@ import {
   CORNERS,
   type CellHeader,
   type Corner,
-  type DelayFile,
+  type Skipped,
   type Entry,
   type Field,
   type Path,
@@ -39,7 +39,6 @@ const keywordOf = (item?: Item): string =>
 const unescaped = (text: string): string => (text.includes('\\') ? text.replace(/\\([^])/g, '$1') : text);
 
 class SdfParser {
-  private readonly entries: Entry[] = [];
   private readonly skipped = new Map<string, number>();
   private ticksPerUnit = PS_PER_UNIT.ns * TICKS_PER_PS;
   private divider = '.';
@@ -50,9 +49,10 @@ class SdfParser {
   constructor(
     private readonly tokens: Tokens,
     private readonly corner: number,
+    private readonly visit: (entry: Entry) => void,
   ) {}
 
-  parse(): DelayFile {
+  parse(): Skipped {
     const { tokens } = this;
     if (tokens.next() !== '(' || tokens.next().toUpperCase() !== 'DELAYFILE')
       tokens.fail('an SDF file starts with (DELAYFILE');
@@ -64,7 +64,7 @@ class SdfParser {
     });
     const after = tokens.next();
     if (after) tokens.fail(`${quote(after)} follows the end of the DELAYFILE`);
-    return { entries: this.entries, skipped: this.skipped };
+    return this.skipped;
   }
 
   private fail(cause: string): never {
@@ -131,11 +131,19 @@ class SdfParser {
   }
 
   private readDelay(cell: CellHeader, keyword: string, isIncrement: boolean): void {
-    const base = { cell, line: this.line, isIncrement };
+    const { line } = this;
     if (keyword === 'INTERCONNECT' || keyword === 'PORT') {
       const items = this.tokens.rest();
       const from = keyword === 'PORT' ? undefined : this.path(items.shift());
-      this.entries.push({ kind: 'wire', from, to: this.path(items.shift()), values: this.values(items), ...base });
+      this.visit({
+        kind: 'wire',
+        from,
+        to: this.path(items.shift()),
+        values: this.values(items),
+        cell,
+        line,
+        isIncrement,
+      });
       return;
     }
     if (keyword !== 'IOPATH' && keyword !== 'COND' && keyword !== 'CONDELSE') return this.skip(keyword);
@@ -148,13 +156,15 @@ class SdfParser {
     }
     const [from, to, ...values] = items;
     if (keywordOf(values[0]) === 'RETAIN') this.countSkipped(keywordOf(values.shift()));
-    this.entries.push({
+    this.visit({
       kind: 'path',
       from: this.pinEdge(from),
       to: this.path(to),
       values: this.values(values),
       condition,
-      ...base,
+      cell,
+      line,
+      isIncrement,
     });
   }
 
@@ -174,13 +184,14 @@ class SdfParser {
     const condition = [...pins.filter(isConditional), ...items].map(textOf).join('');
     const [clock, data] = pins.map((pin) => this.pinEdge(isConditional(pin) ? pin[pin.length - 1] : pin)).reverse();
     kinds.forEach((kind, index) =>
-      this.entries.push({ kind, cell, line: this.line, clock, data, limit: this.field(limits[index]), condition }),
+      this.visit({ kind, cell, line: this.line, clock, data, limit: this.field(limits[index]), condition }),
     );
   }
 
   private path(item?: Item): Path {
     if (typeof item !== 'string' || item.startsWith('"'))
       this.fail(`expected a name, not ${item === undefined ? "')'" : quote(textOf(item))}`);
+    if (!item.includes('\\')) return item.split(this.divider);
     const parts: string[] = [];
     let start = 0;
     for (let at = 0; at < item.length; at++) {
@@ -229,6 +240,7 @@ class SdfParser {
   }
 }
 
-export function parseSdf(text: string, file: string, corner: Corner): DelayFile {
-  return new SdfParser(new Tokens(text, file), CORNERS.indexOf(corner)).parse();
+/** Calls `visit` with each entry in turn, at one corner. */
+export function parseSdf(text: string, file: string, corner: Corner, visit: (entry: Entry) => void): Skipped {
+  return new SdfParser(new Tokens(text, file), CORNERS.indexOf(corner), visit).parse();
 }

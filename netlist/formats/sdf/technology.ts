@@ -4,7 +4,7 @@ import type { Netlist } from '../../netlist.js';
 import { type DelayChoice, technologyOf } from '../../technology/built-in.js';
 import { ArcOverrides } from './arcs.js';
 import { CheckOverrides } from './checks.js';
-import { CORNERS, type Corner, type DelayFile, type Entry, type Path } from './entries.js';
+import { CORNERS, type Corner, type Entry, type Path, type Skipped } from './entries.js';
 import { Remarks } from './notes.js';
 import { parseSdf } from './parse.js';
 import { SiteIndex, keyOf, sitesOf } from './sites.js';
@@ -84,7 +84,7 @@ class Annotation {
   }
 }
 
-function skippedNotes({ skipped }: DelayFile): string[] {
+function skippedNotes(skipped: Skipped): string[] {
   const counts = [...skipped].map(([keyword, count]) => `${keyword} (${count})`);
   return counts.length > 0 ? [`constructs that are not read: ${listed(counts)}`] : [];
 }
@@ -94,17 +94,18 @@ export function sdfTechnology(text: string, file = 'delays.sdf', options: SdfOpt
   const { corner = 'max' } = options;
   if (!CORNERS.includes(corner)) throw new InputError(unknownName('corner', String(corner), CORNERS));
   const base = technologyOf(options.base ?? 'zero');
-  const parsed = parseSdf(text, file, corner);
+  // Entries take many times the room of their text, so the file is checked now and read again for each netlist.
+  const skipped = parseSdf(text, file, corner, () => {});
   return {
     name: 'sdf',
     unit: 'ps',
     annotate(netlist) {
       const earlier = base.annotate(netlist);
       const annotation = new Annotation(netlist, earlier);
-      for (const entry of parsed.entries) annotation.apply(entry);
+      parseSdf(text, file, corner, (entry) => annotation.apply(entry));
       const delays = annotation.finish();
       const [summary, ...remarks] = delays.notes;
-      const notes = [`${summary} (${corner} corner, over ${base.name} delays)`, ...remarks, ...skippedNotes(parsed)];
+      const notes = [`${summary} (${corner} corner, over ${base.name} delays)`, ...remarks, ...skippedNotes(skipped)];
       return { ...delays, notes: [...earlier.notes, ...notes.map((note) => `${file}: ${note}`)] };
     },
   };
