@@ -1,12 +1,24 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError, listed, quote, unknownName } from './netlist/errors.js';
-import { nameParts, readText } from './netlist/files.js';
+import { nameParts, readBytes, readText } from './netlist/files.js';
+import { parseAiger } from './netlist/formats/aiger.js';
 import { parseBench } from './netlist/formats/bench.js';
+import { parseBlif } from './netlist/formats/blif.js';
+import { parseYosysJson } from './netlist/formats/yosys-json.js';
+import type { Netlist } from './netlist/netlist.js';
 import type { ParameterValues } from './netlist/parameters.js';
 import { type Design, type Unit, designOf, isUnit } from './netlist/unit.js';
 
 const MODULE_EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
+
+const NETLIST_READERS = new Map<string, (file: string) => Netlist>([
+  ['.bench', (file) => parseBench(readText(file), file)],
+  ['.blif', (file) => parseBlif(readText(file), file)],
+  ['.aig', (file) => parseAiger(readBytes(file), file)],
+  ['.aag', (file) => parseAiger(readBytes(file), file)],
+  ['.json', (file) => parseYosysJson(readText(file), file)],
+]);
 
 /** Babel reports a syntax error as its cause, then the file, line and column. */
 function syntaxError(thrown: unknown, file: string): InputError | undefined {
@@ -47,7 +59,8 @@ async function importUnit(file: string): Promise<Unit> {
 /** What a DESIGN names: a catalogue unit, a module's unit, or a netlist file, which has no parameters. */
 export async function findDesign(name: string): Promise<Unit | Design> {
   const extension = nameParts(name).extension;
-  if (extension === '.bench') return designOf(parseBench(readText(name), name));
+  const readNetlist = NETLIST_READERS.get(extension);
+  if (readNetlist) return designOf(readNetlist(name));
   if (MODULE_EXTENSIONS.includes(extension)) return importUnit(name);
   const { catalogue } = await import('./generators/catalogue.js');
   const unit = catalogue.find((each) => each.name === name);
@@ -60,7 +73,8 @@ export async function findDesign(name: string): Promise<Unit | Design> {
         catalogue.map((each) => each.name),
       ),
     );
-  throw new InputError('a design file must be a .bench netlist, or a .ts or .js module that exports a unit', {
+  const netlists = listed([...NETLIST_READERS.keys()]);
+  throw new InputError(`a design file must be a netlist (${netlists}), or a .ts or .js module that exports a unit`, {
     file: name,
   });
 }
@@ -73,7 +87,7 @@ export function withParameters(found: Unit | Design, parameters: ParameterValues
   return found;
 }
 
-/** Loads a catalogue unit by name, a `.bench` file, or a `.ts` or `.js` module that exports a unit. */
+/** Loads a catalogue unit by name, a netlist file, or a `.ts` or `.js` module that exports a unit. */
 export async function loadDesign(name: string, parameters: ParameterValues = {}): Promise<Design> {
   return withParameters(await findDesign(name), parameters);
 }

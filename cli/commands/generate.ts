@@ -1,27 +1,71 @@
 import { extname } from 'node:path';
-import { InputError, quote } from '../../netlist/errors.js';
+import { InputError, listed, quote } from '../../netlist/errors.js';
+import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
 import { DELAYS, SEED, numberOption, textOption, withDesign, wordOption } from '../options.js';
 import { withProgress } from '../outcome.js';
 import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 
-const VERILOG_EXTENSIONS = ['.v', '.sv', '.vg', ''];
+interface Format {
+  /** The first is the usual one. */
+  readonly extensions: readonly string[];
+  write(design: Design, options: { extension: string; delays?: string }): Promise<string | Uint8Array>;
+}
+
+const verilog = (format: 'verilog' | 'behavioural'): Format => ({
+  extensions: ['.v', '.sv', '.vg'],
+  write: async (design, options) => (await import('../../index.js')).toVerilog(design, { ...options, format }),
+});
+
+const FORMATS = {
+  verilog: verilog('verilog'),
+  behavioural: verilog('behavioural'),
+  blif: {
+    extensions: ['.blif'],
+    write: async (design) => (await import('../../netlist/formats/writers/blif.js')).toBlif(design),
+  },
+  aiger: {
+    extensions: ['.aig', '.aag'],
+    write: async (design, { extension }) =>
+      (await import('../../netlist/formats/writers/aiger.js')).toAiger(design, { ascii: extension === '.aag' }),
+  },
+  bench: {
+    extensions: ['.bench'],
+    write: async (design) => (await import('../../netlist/formats/writers/bench.js')).toBench(design),
+  },
+} satisfies Record<string, Format>;
+
+type FormatName = keyof typeof FORMATS;
+const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];
+
+/** A folder, or a file with no extension, takes Verilog. */
+function formatFor(output: string | undefined): FormatName {
+  const file = outputFile(output, 'design.v');
+  const extension = extname(file).toLowerCase() || '.v';
+  const format = FORMAT_NAMES.find((name) => FORMATS[name].extensions.includes(extension));
+  if (format) return format;
+  const known = listed([...new Set(FORMAT_NAMES.flatMap((name) => FORMATS[name].extensions))]);
+  throw new InputError(`no format is known for ${quote(extname(file))}; use one of ${known}, or give --format`, {
+    file,
+  });
+}
 
 export const generate = defineCommand({
   usage: 'generate <design>',
-  summary: 'Write a design as Verilog',
+  summary: 'Write a design as Verilog or in another format',
   examples: [
     ['generate issue-queue -p entries=64', 'Gates with their delays, to out/issue_queue.v'],
     ['generate cam --format behavioural -o cam.v', 'The behaviour, in word operators'],
     ['generate age-matrix --testbench', 'With a self-checking test bench beside it'],
+    ['generate c432.bench -o c432.aig', 'From one netlist format to another'],
   ],
   options: (yargs) =>
     withDesign(yargs).options({
       format: wordOption(
         'format',
-        ['verilog', 'behavioural'],
-        'verilog (structural) or behavioural [default: verilog]',
+        FORMAT_NAMES,
+        `${listed(FORMAT_NAMES)} [default: by the extension of -o, else verilog]`,
       ),
       output: { ...textOption('File or folder to write [default: out]'), alias: 'o' },
       delays: DELAYS,
@@ -31,26 +75,29 @@ export const generate = defineCommand({
     }),
 
   async run(args) {
-    const { census, loadDesign, toTestBench, toVerilog } = await import('../../index.js');
+    const { census, loadDesign, toTestBench } = await import('../../index.js');
     const { writeText } = await import('../../netlist/files.js');
     const { exported } = await import('../../netlist/formats/verilog/export.js');
     const { describeDesign } = await import('../../netlist/unit.js');
 
+    const format = args.format ?? formatFor(args.output);
+    const isVerilog = format === 'verilog' || format === 'behavioural';
+    if (args.testbench && !isVerilog) throw new InputError(`--testbench goes with Verilog, not with ${format}`);
+    const verilogOptions = { ...args, format: isVerilog ? format : undefined };
+    const { extensions, write }: Format = FORMATS[format];
+
     const design = await withProgress('Building', () => loadDesign(args.design, args.param));
-    const { module, netlist } = exported(design, args);
-    const file = outputFile(args.output, `${module}.v`);
-    if (!args.format && !VERILOG_EXTENSIONS.includes(extname(file).toLowerCase())) {
-      throw new InputError(`no format is known for ${quote(extname(file))}; name a .v file or give --format`, { file });
-    }
+    const { module, netlist } = exported(design, verilogOptions);
+    const file = outputFile(args.output, module + extensions[0]);
     const benchFile = args.testbench ? withSuffix(file, '_tb') : undefined;
     checkDistinct([args.design], [file, benchFile]);
 
-    const texts = await withProgress('Writing', async () => [
-      toVerilog(design, args),
-      benchFile && (await toTestBench(design, args)),
+    const contents = await withProgress('Writing', async () => [
+      await write(design, { ...args, extension: extname(file).toLowerCase() }),
+      benchFile && (await toTestBench(design, verilogOptions)),
     ]);
     const files = benchFile ? [file, benchFile] : [file];
-    files.forEach((each, index) => writeText(each, texts[index] as string));
+    files.forEach((each, index) => writeText(each, contents[index] as string | Uint8Array));
 
     const counts = census(netlist);
     const estimates = design.estimates ?? {};
