@@ -18,7 +18,7 @@ export interface Cover {
 
 /** Finding a cell's exact form takes time that is exponential in its inputs, so it is done for only so many. */
 const MOST_INPUTS_OF_ONE_CELL = 6;
-const MOST_KINDS_OF_CELL = 4096;
+const MOST_KINDS_OF_CELL = 1024;
 
 function productOf(row: string): Expression {
   const literal = (digit: string, index: number): Expression[] =>

@@ -21,6 +21,7 @@ import { type Cover, CoverBuilder } from './blif-cover.js';
 import { flatten } from './flatten.js';
 import { type HierarchyOptions, IMPLIED_CLOCK, Module, type ModuleUse, ModuleTree } from './module-tree.js';
 import { YOSYS_CELLS } from './yosys-cells.js';
+import { withoutYosysEscape } from './yosys-names.js';
 
 const storageCell = (name: string): CellType => (YOSYS_CELLS.find(name) as Part).outputs[0].type;
 
@@ -117,7 +118,7 @@ class BlifReader {
     if (PASSED_OVER.has(keyword)) return;
     if (keyword !== '.cname') this.lastUse = undefined;
     const command = this.commands.get(keyword) ?? this.fail(unknownName('command', keyword, [...this.commands.keys()]));
-    command(words.slice(1));
+    command(words.slice(1).map(withoutYosysEscape));
   }
 
   private checkedName(name: string): string {
@@ -204,7 +205,7 @@ class BlifReader {
       const name = pair.slice(0, at);
       if (pins.has(name)) this.fail(`${quote(name)} is connected twice`);
       pins.add(name);
-      return { name, nets: [this.net(pair.slice(at + 1))] };
+      return { name, nets: [this.net(withoutYosysEscape(pair.slice(at + 1)))] };
     });
     const { uses } = this.model;
     uses.push((this.lastUse = { name: `${kind}_${uses.length}`, kind, connections, line: this.line }));

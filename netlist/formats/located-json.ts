@@ -10,6 +10,7 @@ export class JsonObject extends Map<string, Json> {
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 
 const MOST_DEPTH = 64;
+const SPACE = 32;
 const LITERAL = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 const STRING_STOP = /["\\\n]/g;
 
@@ -41,9 +42,10 @@ class JsonReader {
   private peek(): string | undefined {
     const { text } = this;
     for (let commentEnd = 0; ; this.at++) {
+      while (text.charCodeAt(this.at) === SPACE) this.at++;
       const next = text[this.at];
       if (next === '\n') this.line++;
-      else if (next === ' ' || next === '\t' || this.at < commentEnd) continue;
+      else if (next === '\t' || this.at < commentEnd) continue;
       else if (next === '/' && text[this.at + 1] === '*' && text.includes('*/', this.at + 2))
         commentEnd = text.indexOf('*/', this.at + 2) + 2;
       else return next;
@@ -91,7 +93,7 @@ class JsonReader {
     if (!this.take('"')) this.expected('a name in double quotes');
     const { text, at: start } = this;
     for (STRING_STOP.lastIndex = start; ; STRING_STOP.lastIndex++) {
-      const stop = STRING_STOP.exec(text)?.[0];
+      const stop = STRING_STOP.test(text) && text[STRING_STOP.lastIndex - 1];
       if (stop === '"') break;
       if (stop !== '\\') this.fail('this string has no closing quote');
     }

@@ -8,6 +8,7 @@ import { inferClocks } from '../passes/clocks.js';
 import { flatten } from './flatten.js';
 import { type Json, JsonObject, parseJson } from './located-json.js';
 import { type HierarchyOptions, IMPLIED_CLOCK, Module, ModuleTree, type NamedNets } from './module-tree.js';
+import { withoutYosysEscape } from './yosys-names.js';
 
 const DIRECTIONS = ['input', 'output', 'inout'] as const;
 /** Cells that only record something about the source. */
@@ -67,7 +68,9 @@ class YosysJsonReader {
       if (name.length > LIMITS.nameLength)
         this.fail(`a name may have at most ${LIMITS.nameLength} characters`, member.line);
       if (name.includes('\uFFFD')) this.fail('this name is not valid UTF-8; save the file as UTF-8', member.line);
-      return [name, member];
+      const plain = withoutYosysEscape(name);
+      if (plain !== name && group.has(plain)) this.fail(`${quote(plain)} appears twice`, member.line);
+      return [plain, member];
     });
   }
 
@@ -115,7 +118,10 @@ class YosysJsonReader {
 
     for (const [name, cell] of this.members(json, 'cells')) {
       const pins = this.object(cell, 'connections');
-      const connections = [...pins].map(([pin, bits]) => ({ name: pin, nets: netsOf(pin, bits, pins.line) }));
+      const connections = [...pins].map(([pin, bits]) => ({
+        name: withoutYosysEscape(pin),
+        nets: netsOf(pin, bits, pins.line),
+      }));
       this.addCell(module, name, cell, connections);
     }
     return module;
@@ -123,8 +129,9 @@ class YosysJsonReader {
 
   private addCell(module: Module, name: string, cell: JsonObject, connections: NamedNets[]): void {
     const { line } = cell;
-    const kind = cell.get('type');
-    if (typeof kind !== 'string') this.fail(`cell ${quote(name)} needs a type`, line);
+    const type = cell.get('type');
+    if (typeof type !== 'string') this.fail(`cell ${quote(name)} needs a type`, line);
+    const kind = withoutYosysEscape(type);
     if (this.definedNames.has(kind) && this.object(cell, 'parameters').size > 0)
       this.fail(`${quote(name)} sets parameters. In Yosys, run \`hierarchy\` to apply them`, line);
     if (kind === '$_FF_') {

@@ -55,7 +55,7 @@ function wholeTable({ output, inputs, function: expression }: NamedGate): string
 /** One flat BLIF model, whose latches share an implied clock. */
 export function toBlif(source: Design | Netlist): string {
   const design = designOf(source);
-  const names = new SafeNames(/[\s#]|\\$/g);
+  const names = new SafeNames(/[\s#]|^\\(?=\d)|\\$/g);
   const { inputs, outputs, registers, gates } = gateListOf(design.gates, names);
   const lines = [
     `# ${describeDesign(design).replace(/[\p{Cc}\\]/gu, ' ')}`,
