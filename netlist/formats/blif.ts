@@ -42,6 +42,16 @@ const PASSED_OVER = new Set(
   ].flatMap((words) => words.split(' ').map((word) => `.${word}`)),
 );
 
+const MOST_WORDS = 1_000_000;
+
+/** One at a time, since a file may have more lines than an array can hold. */
+function* linesOf(text: string): Generator<string> {
+  for (let start = 0, end = 0; end >= 0; start = end + 1) {
+    end = text.indexOf('\n', start);
+    yield text.slice(start, end < 0 ? undefined : end);
+  }
+}
+
 /** A model while it is being read. */
 class Model extends Module {
   readonly nets = new Map<string, number>();
@@ -81,17 +91,17 @@ class BlifReader {
 
   read(text: string): Map<string, Model> {
     let statement = '';
-    normaliseText(text)
-      .split('\n')
-      .forEach((line, index) => {
-        if (!statement) this.line = index + 1;
-        const content = line.split('#', 1)[0].trimEnd();
-        const continues = content.endsWith('\\');
-        statement += continues ? `${content.slice(0, -1)} ` : content;
-        if (continues) return;
-        this.readStatement(statement.trim());
-        statement = '';
-      });
+    let line = 0;
+    for (const whole of linesOf(normaliseText(text))) {
+      line++;
+      if (!statement) this.line = line;
+      const content = whole.split('#', 1)[0].trimEnd();
+      const continues = content.endsWith('\\');
+      statement += continues ? `${content.slice(0, -1)} ` : content;
+      if (continues) continue;
+      this.readStatement(statement.trim());
+      statement = '';
+    }
     this.readStatement(statement.trim());
     this.closeCover();
     return this.models;
@@ -109,7 +119,8 @@ class BlifReader {
   private readStatement(statement: string): void {
     if (!statement) return;
     if (statement.includes('\uFFFD')) this.fail('this line is not valid UTF-8; save the file as UTF-8');
-    const words = statement.split(/\s+/);
+    const words = statement.split(/\s+/, MOST_WORDS + 1);
+    if (words.length > MOST_WORDS) this.fail(`a statement may have at most ${MOST_WORDS} words`);
     const keyword = words[0].toLowerCase();
     this.isInDontCares &&= keyword !== '.end' && keyword !== '.model';
     if (this.isInDontCares) return;
@@ -130,6 +141,7 @@ class BlifReader {
   private net(name: string): number {
     const { model } = this;
     return getOrCreate(model.nets, name, () => {
+      if (model.nets.size >= LIMITS.cells) this.fail(`a model may name at most ${LIMITS.cells} nets`);
       const net = model.addNet();
       model.signals.push({ name: this.checkedName(name), nets: [net] });
       return net;

@@ -10,6 +10,8 @@ export class JsonObject extends Map<string, Json> {
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 
 const MOST_DEPTH = 64;
+const MOST_OBJECTS = 4_000_000;
+const MOST_VALUES = 16_000_000;
 const SPACE = 32;
 const LITERAL = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 const STRING_STOP = /["\\\n]/g;
@@ -17,6 +19,8 @@ const STRING_STOP = /["\\\n]/g;
 class JsonReader {
   private at = 0;
   private line = 1;
+  private objects = 0;
+  private values = 0;
 
   constructor(
     private readonly text: string,
@@ -60,13 +64,16 @@ class JsonReader {
 
   private value(depth: number): Json {
     if (depth > MOST_DEPTH) this.fail(`JSON may nest at most ${MOST_DEPTH} deep`);
+    if (++this.values > MOST_VALUES) this.fail(`JSON may hold at most ${MOST_VALUES} values`);
     if (this.peek() === '"') return this.string();
     if (this.take('[')) {
       const items: Json[] = [];
       this.readList(']', () => items.push(this.value(depth + 1)));
-      return items;
+      // A copy has no spare capacity, and most lists hold one bit.
+      return items.slice();
     }
     if (this.take('{')) {
+      if (++this.objects > MOST_OBJECTS) this.fail(`JSON may hold at most ${MOST_OBJECTS} objects`);
       const object = new JsonObject(this.line);
       this.readList('}', () => {
         const key = this.string();
