@@ -4,7 +4,7 @@ import { InputError } from '../netlist/errors.js';
 import { type SymmetricForm, evaluate, fromCounts, symmetricForm } from '../netlist/expression.js';
 import { ONE, X, Z, ZERO } from '../netlist/logic.js';
 import { netName } from '../netlist/names.js';
-import { type Netlist, firstDrivers, typeOf } from '../netlist/netlist.js';
+import { NONE, type Netlist, allInputPorts, firstDrivers, netsOfPorts, typeOf } from '../netlist/netlist.js';
 import { type ExplicitNetlist, makeExplicit } from '../netlist/passes/explicit.js';
 import {
   COUNTED,
@@ -29,17 +29,31 @@ export interface StartLevels {
   readonly stored?: (net: number, declared: number) => number;
 }
 
+export interface ChangeObserver {
+  /** The first `count` of these nets have changed together, and no cell has been evaluated since. */
+  changed(nets: Int32Array, count: number): void;
+}
+
+export interface UnknownListener {
+  /** The net is to turn x or z at that time. */
+  becomesUnknown(net: number, time: number): void;
+  /** A storage cell has been evaluated to x, whether or not it held x already. */
+  storesUnknown(net: number, stored: number, previousClock: number): void;
+}
+
 /**
  * Four-valued event-driven simulation with inertial delays. All changes due at one instant are applied, and then
- * each cell that they touch is evaluated once. Nets start at x, and time is in ticks.
+ * each cell that they touch is evaluated once. Nets start at x, or z if nothing drives them, and time is in ticks.
  */
 export class EventEngine {
   /** The level on each net of the netlist. */
   readonly levels: Uint8Array;
   /** Called after each change, for waveforms. */
   onChange?: (net: number) => void;
+  readonly observers: ChangeObserver[] = [];
+  unknowns?: UnknownListener;
+  readonly explicit: ExplicitNetlist;
 
-  private readonly explicit: ExplicitNetlist;
   private readonly tables: EngineTables;
   private readonly drivers: Int32Array;
   private readonly forms: (SymmetricForm | undefined)[];
@@ -94,6 +108,7 @@ export class EventEngine {
     if (level === this.levels[net]) return;
     this.queue.due[net] = this.queue.now;
     this.queue.schedule(net, false);
+    if (level >= X) this.unknowns?.becomesUnknown(net, this.queue.now);
   }
 
   /** Runs until nothing is pending, leaving `now` at the last change. */
@@ -127,20 +142,33 @@ export class EventEngine {
       }
     }
     this.projected.fill(X);
+    const ports = new Set(netsOfPorts(allInputPorts(netlist)));
+    this.drivers.forEach((cell, net) => {
+      if (given.has(net) || ports.has(net)) return;
+      // No change will ever touch a cell without pins, such as a tie.
+      if (cell === NONE) given.set(net, Z);
+      else if (typeOf(netlist, cell).pins.length === 0) given.set(net, this.levelWithoutPins(net));
+    });
     for (const [net, level] of given) this.commit(net, (this.projected[net] = level));
     // A clock's first level is no edge, even where it arrives through buffers.
     this.previousClock.fill(Z);
     this.evaluateTouched();
   }
 
+  private levelWithoutPins(net: number): number {
+    const { method, tables, tableStart } = this.tables;
+    return method[net] === GATE_TABLE ? tables[tableStart[net]] : this.nextLevel(net);
+  }
+
   private run(horizon: number): void {
-    const { queue, projected, watch } = this;
+    const { queue, projected, watch, observers } = this;
     const isBounded = horizon !== Infinity;
     queue.horizon = horizon;
     watch.restart();
     let instant = queue.now;
     for (let count = queue.takeNext(); count > 0; count = queue.takeNext()) {
       for (let index = 0; index < count; index++) this.commit(queue.taken[index], projected[queue.taken[index]]);
+      for (let index = 0; index < observers.length; index++) observers[index].changed(queue.taken, count);
       this.evaluateTouched();
       // A bounded run ends by itself as long as time moves, so there an oscillator is legal.
       if (isBounded && queue.now !== instant) watch.restart();
@@ -188,6 +216,7 @@ export class EventEngine {
           const down = fall[fallPin[net]];
           queue.due[net] = queue.now + (level === ONE ? up : level === ZERO ? down : Math.min(up, down));
           queue.schedule(net, method[net] === EDGE_TABLE);
+          if (level >= X) this.unknowns?.becomesUnknown(net, queue.due[net]);
         }
       }
       risePin[net] = UNTOUCHED;
@@ -199,14 +228,18 @@ export class EventEngine {
     const { method, tables, tableStart } = this.tables;
     const { netlist } = this.explicit;
     const packed = this.packedInputs[net];
-    if (method[net] === LATCH_TABLE) return tables[tableStart[net] + packed + this.projected[net]];
+    if (method[net] === LATCH_TABLE) {
+      const level = tables[tableStart[net] + packed + this.projected[net]];
+      return level === X ? this.unknownUnlessStarting(net) : level;
+    }
 
     const cell = this.drivers[net];
     const first = netlist.pinStart[cell];
     const pins = netlist.pinStart[cell + 1] - first;
     if (method[net] === EDGE_TABLE) {
       const clockPin = first + (typeOf(netlist, cell).control as number);
-      const level = tables[tableStart[net] + packed + this.projected[net] + (this.previousClock[net] << 2)];
+      let level = tables[tableStart[net] + packed + this.projected[net] + (this.previousClock[net] << 2)];
+      if (level === X) level = this.unknownUnlessStarting(net);
       const clock = Math.min(this.levels[netlist.pinNet[clockPin]], X);
       if (clock !== this.previousClock[net]) this.risePin[net] = this.fallPin[net] = clockPin;
       if (this.changes[netlist.pinNet[clockPin]] !== 0) this.previousClock[net] = clock;
@@ -220,7 +253,27 @@ export class EventEngine {
     for (let pin = 0; pin < pins; pin++) this.operands[pin] = this.levels[netlist.pinNet[first + pin]];
     if (method[net] === JUNCTION) return resolve(this.operands, pins);
     this.operands[pins] = this.projected[net];
-    return evaluate(typeOf(netlist, cell).function, this.operands);
+    const type = typeOf(netlist, cell);
+    const level = evaluate(type.function, this.operands);
+    return level === X && holdsState(type) ? this.unknownUnlessStarting(net) : level;
+  }
+
+  /** For storage that evaluates to x. An enable, clear or preset that has had no level yet leaves its value alone. */
+  private unknownUnlessStarting(net: number): number {
+    const { netlist } = this.explicit;
+    const { pinStart, pinNet } = netlist;
+    const cell = this.drivers[net];
+    const { role, control } = typeOf(netlist, cell);
+    const controlNet = control === undefined ? NONE : pinNet[pinStart[cell] + control];
+    let isStarting = controlNet !== NONE && this.changes[controlNet] === 0;
+    if (role === 'flipFlop') {
+      isStarting = this.previousClock[net] === Z || this.previousClock[net] === this.levels[controlNet];
+      for (let pin = pinStart[cell]; isStarting && pin < pinStart[cell + 1]; pin++)
+        isStarting = this.levels[pinNet[pin]] < X || this.changes[pinNet[pin]] === 0;
+    }
+    if (isStarting) return this.projected[net];
+    this.unknowns?.storesUnknown(net, this.projected[net], this.previousClock[net]);
+    return X;
   }
 
   private stopIfOscillating(): void {

@@ -1,51 +1,62 @@
 import { InputError } from '../netlist/errors.js';
 import type { Vector } from '../netlist/formats/vectors.js';
-import type { Levels } from '../netlist/logic.js';
-import type { Netlist } from '../netlist/netlist.js';
+import { type Levels, parseLevels } from '../netlist/logic.js';
+import type { Clock, Netlist } from '../netlist/netlist.js';
 import { type Design, designOf } from '../netlist/unit.js';
-import { Checksum } from './checksum.js';
-import { ClockedRun, DEFAULT_SEED, type SimulationOptions } from './clocked-run.js';
-import { applyVector, emptyRow, vectorOf } from './rows.js';
+import { ClockedRun, DEFAULT_SEED } from './clocked-run.js';
+import { withNamedClocks } from './free-clocks.js';
+import { applyVector, emptyRow } from './rows.js';
+import { type RunOptions, RunRecord, type SimulationResult } from './run-record.js';
 import { randomRows } from './stimulus.js';
 
-/** One vector a cycle, or that many cycles of random inputs. An input that a vector leaves out keeps its value. */
+export type { RunOptions, SimulationResult };
+
+/**
+ * One vector a cycle, or that many cycles of random inputs. An input that a vector leaves out keeps its value.
+ * A clock that the first vector names follows the vectors, and changes before the rest of each.
+ */
 export type Stimulus = { readonly vectors: Iterable<Vector> } | { readonly random: number };
 
-export interface RunOptions extends SimulationOptions {
-  /** Receives the outputs as sampled at the end of each cycle. */
-  readonly onCycle?: (outputs: Record<string, number | string>, cycle: number) => void;
+function withoutClocks(vector: Vector, clocks: readonly Clock[]): Vector {
+  return Object.fromEntries(Object.entries(vector).filter(([name]) => !clocks.some((clock) => clock.name === name)));
 }
 
-export interface SimulationResult {
-  readonly cycles: number;
-  /** Time spent simulating, without building the engine. */
-  readonly seconds: number;
-  /** A digest of every output in every cycle. */
-  readonly checksum: string;
-}
-
-function* rowsOf(netlist: Netlist, stimulus: Stimulus, seed: number): Generator<Levels> {
-  if ('vectors' in stimulus) {
-    const row = emptyRow(netlist);
-    for (const vector of stimulus.vectors) yield applyVector(netlist, vector, row);
-  } else if (Number.isSafeInteger(stimulus.random) && stimulus.random >= 0) {
-    yield* randomRows(netlist, stimulus.random, seed);
-  } else {
-    throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${stimulus.random}`);
+function runVectors(design: Design, vectors: Iterable<Vector>, options: RunOptions): SimulationResult {
+  const start = (first: Vector): { run: ClockedRun; record: RunRecord; given: Clock[] } => {
+    const { clocks } = withNamedClocks(design.gates, options.clocks);
+    const given = clocks.filter(({ name }) => Object.hasOwn(first, name));
+    const givenClocks = new Map(given.map(({ name }) => [name, parseLevels(first[name], 1, name)[0]]));
+    const run = new ClockedRun(design, options, { givenClocks, tracesUnknowns: options.whyX !== undefined });
+    return { run, record: new RunRecord(run, options), given };
+  };
+  let started: ReturnType<typeof start> | undefined;
+  let row: Levels | undefined;
+  for (const vector of vectors) {
+    const { run, record, given } = (started ??= start(vector));
+    for (const { name, net } of given)
+      if (Object.hasOwn(vector, name)) run.engine.drive(net, parseLevels(vector[name], 1, name)[0]);
+    const data = given.length > 0 ? withoutClocks(vector, given) : vector;
+    row = applyVector(run.netlist, data, row ?? emptyRow(run.netlist));
+    record.sample(run.cycle(row));
   }
+  return (started ?? start({})).record.finish();
+}
+
+function runRandom(design: Design, cycles: number, options: RunOptions): SimulationResult {
+  if (!Number.isSafeInteger(cycles) || cycles < 0)
+    throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${cycles}`);
+  const run = new ClockedRun(design, options, { tracesUnknowns: options.whyX !== undefined });
+  const record = new RunRecord(run, options);
+  for (const row of randomRows(run.netlist, cycles, options.seed ?? DEFAULT_SEED)) {
+    record.sample(run.cycle(row));
+  }
+  return record.finish();
 }
 
 /** Runs a whole stimulus. Memory does not grow with its length. */
 export function simulate(source: Design | Netlist, stimulus: Stimulus, options: RunOptions = {}): SimulationResult {
   const design = designOf(source);
-  const run = new ClockedRun(design, options);
-  const checksum = new Checksum(design.gates);
-  const started = performance.now();
-  for (const row of rowsOf(design.gates, stimulus, options.seed ?? DEFAULT_SEED)) {
-    const outputs = run.cycle(row);
-    options.onCycle?.(vectorOf(design.gates.outputs, outputs), checksum.cycles);
-    checksum.add(outputs);
-  }
-  run.finish();
-  return { cycles: checksum.cycles, seconds: (performance.now() - started) / 1000, checksum: checksum.toString() };
+  return 'vectors' in stimulus
+    ? runVectors(design, stimulus.vectors, options)
+    : runRandom(design, stimulus.random, options);
 }

@@ -5,8 +5,11 @@ import { type Levels, type Value, levelsToBigInt, levelsToLetters } from '../net
 import { findSignal } from '../netlist/names.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type Design, designOf } from '../netlist/unit.js';
-import { ClockedRun, type SimulationOptions, ticksOf } from './clocked-run.js';
+import { ClockedRun, type SimulationOptions } from './clocked-run.js';
+import { ticksOf } from './free-clocks.js';
 import { applyVector, emptyRow } from './rows.js';
+import { type UnknownExplanation, bitsNamed } from './unknowns.js';
+import type { Violation } from './violations.js';
 
 /** A test bench: set inputs, let time pass, read signals. Inputs are 0 until set, and keep their values. */
 export class Simulator {
@@ -15,15 +18,28 @@ export class Simulator {
   private row: Levels;
 
   constructor(source: Design | Netlist, options: SimulationOptions = {}) {
-    const design = designOf(source);
-    this.netlist = design.gates;
-    this.run = new ClockedRun(design, options);
+    this.run = new ClockedRun(designOf(source), options, { tracesUnknowns: true });
+    this.netlist = this.run.netlist;
     this.row = emptyRow(this.netlist);
   }
 
   /** In picoseconds. */
   get time(): number {
     return this.run.engine.now / TICKS_PER_PS;
+  }
+
+  /** The first hundred timing checks that have failed. */
+  get violations(): readonly Violation[] {
+    return [...this.run.violations.first];
+  }
+
+  get violationCount(): number {
+    return this.run.violations.count;
+  }
+
+  /** How the delays were arrived at, such as arcs that a file left out. */
+  get notes(): readonly string[] {
+    return this.run.notes;
   }
 
   /** Sets inputs, which take effect with the next `step`, `settle` or `advance`. */
@@ -71,7 +87,12 @@ export class Simulator {
     return levelsToLetters(this.levelsOf(signal));
   }
 
-  /** Writes the end of the waveform, if there is one. */
+  /** Traces the x or z on a signal, or on one bit such as `q[3]`, back to its start. Undefined if there is none. */
+  explainUnknown(signal: string): UnknownExplanation | undefined {
+    return this.run.tracer?.explain(bitsNamed(this.netlist, signal));
+  }
+
+  /** Writes the end of the waveform and the switching activity, where the options ask for them. */
   finish(): void {
     this.run.finish();
   }

@@ -1,5 +1,6 @@
 import { groupBy, indicesByKey, range, rowOf } from '../netlist/collections.js';
 import type { Rows } from '../netlist/collections.js';
+import { vcdName } from '../netlist/formats/vcd.js';
 import { levelsToLetters } from '../netlist/logic.js';
 import { type Netlist, ROOT_SCOPE } from '../netlist/netlist.js';
 import type { EventEngine } from './event-engine.js';
@@ -13,11 +14,6 @@ function identifierCode(index: number): string {
     code += String.fromCharCode(FIRST_CODE + (rest % CODES));
   }
   return code;
-}
-
-/** White space would end a name and a leading `$` would make it a keyword. */
-function vcdName(name: string): string {
-  return name.replace(/^\$|[\s\p{Cc}]/gu, '_');
 }
 
 /** Streams every named signal of a running engine as a value change dump. */

@@ -1,25 +1,57 @@
 import { InputError, quote } from '../../netlist/errors.js';
 import type { Design } from '../../netlist/unit.js';
-import type { Stimulus } from '../../sim/simulate.js';
+import type { ClockTiming } from '../../sim/free-clocks.js';
+import type { SimulationResult } from '../../sim/run-record.js';
+import type { VcdRunOptions } from '../../sim/vcd-stimulus.js';
 import { defineCommand } from '../command.js';
 import { DELAYS, SEED, numberOption, textOption, withDesign, wordOption } from '../options.js';
-import { warn, withProgress } from '../outcome.js';
+import { EXIT, warn, withProgress } from '../outcome.js';
 import { checkDistinct } from '../output-paths.js';
+import { unknownReport, violationReport } from '../reports/simulation.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 
 /** Without -o, a short run of a small design is shown on the spot. */
 const MOST_ROWS_SHOWN = 32;
 const MOST_COLUMNS_SHOWN = 32;
 
-async function stimulusOf({ gates }: Design, vectorFile?: string, random?: number): Promise<Stimulus> {
-  if (vectorFile === undefined) return { random: random as number };
-  const [{ readText }, { parseVectors }] = await Promise.all([
+interface PreparedRun {
+  /** Absent for a dump, whose length shows only as it is read. */
+  readonly cycles?: number;
+  run(options: VcdRunOptions): SimulationResult | Promise<SimulationResult>;
+}
+
+const isDump = (file?: string): boolean => /\.vcd(\.gz)?$/i.test(file ?? '');
+
+async function prepareRun(
+  design: Design,
+  file?: string,
+  random = 0,
+  clocks?: VcdRunOptions['clocks'],
+): Promise<PreparedRun> {
+  if (file !== undefined && isDump(file)) {
+    const { simulateVcd } = await import('../../sim/vcd-stimulus.js');
+    return { run: (options) => simulateVcd(design, file, options) };
+  }
+  const engine = await import('../../sim/simulate.js');
+  if (file === undefined) return { cycles: random, run: (options) => engine.simulate(design, { random }, options) };
+  const [{ readText }, { parseVectors }, { withNamedClocks }] = await Promise.all([
     import('../../netlist/files.js'),
     import('../../netlist/formats/vectors.js'),
+    import('../../sim/free-clocks.js'),
   ]);
-  const { vectors, warnings } = parseVectors(readText(vectorFile), gates, vectorFile);
+  const { vectors, warnings } = parseVectors(readText(file), withNamedClocks(design.gates, clocks), file);
   warnings.forEach(warn);
-  return { vectors };
+  return { cycles: vectors.length, run: (options) => engine.simulate(design, { vectors }, options) };
+}
+
+function parseClocks(settings: string | string[]): Record<string, ClockTiming> {
+  return Object.fromEntries(
+    [settings].flat().map((setting) => {
+      const [, name, period, offset = '0'] = /^(.+)=([^:\s]+)(?::([^:\s]+))?$/.exec(setting) ?? [];
+      if (Number(period) > 0 && Number(offset) >= 0) return [name, { period: Number(period), offset: Number(offset) }];
+      throw new InputError(`--clock takes NAME=PERIOD or NAME=PERIOD:OFFSET, in ps, not ${quote(setting)}`);
+    }),
+  );
 }
 
 function behaviourOf(design: Design): Design {
@@ -34,10 +66,13 @@ export const simulate = defineCommand({
     ['simulate prefix-select --vectors in.csv -o out.csv', 'A row of inputs in, a row of outputs out'],
     ['simulate issue-queue --random 100 --vcd queue.vcd', 'A waveform of 100 random cycles'],
     ['simulate s27.bench --random 1000 --period 5', 'Clock it too fast, and the checksum changes'],
+    ['simulate s27.bench --vectors bench.vcd --saif s27.saif', 'Replay a waveform and count its toggles'],
+    ['simulate s27.bench --random 1 --init x --why-x G17', 'Find where an x came from'],
   ],
   options: (yargs) =>
     withDesign(yargs).options({
-      vectors: textOption('CSV file: a header of input names, then a row a cycle'),
+      vectors: textOption('CSV file: a header of input names, then a row a cycle. Or a .vcd file'),
+      scope: textOption('Scope of the .vcd file that holds the inputs [default: the one with most of them]'),
       random: numberOption('random', { least: 0, isWhole: true }, 'Run this many cycles of random inputs'),
       seed: SEED,
       delays: DELAYS,
@@ -46,6 +81,7 @@ export const simulate = defineCommand({
         { least: 0.001 },
         'Clock period in ps [default: each cycle lasts until it settles]',
       ),
+      clock: { ...textOption('A clock with its own timing, as NAME=PERIOD[:OFFSET] in ps'), coerce: parseClocks },
       init: wordOption(
         'init',
         ['x', 'zero', 'random'],
@@ -53,50 +89,60 @@ export const simulate = defineCommand({
       ),
       behaviour: { type: 'boolean', describe: "Run the unit's behaviour in place of its gates" },
       vcd: textOption('Write a waveform to this file'),
+      saif: textOption("Write each net's switching activity to this SAIF file"),
+      'why-x': textOption('Trace the x on this signal back to where it came from'),
       output: { ...textOption('Write the outputs to this CSV file, a row a cycle'), alias: 'o' },
     }),
 
   async run(args) {
     if ((args.vectors === undefined) === (args.random === undefined))
       throw new InputError('give either --vectors FILE or --random N');
-    checkDistinct([args.design, args.vectors], [args.output, args.vcd]);
+    if (args.scope !== undefined && !isDump(args.vectors)) throw new InputError('--scope needs --vectors FILE.vcd');
+    checkDistinct([args.design, args.vectors], [args.output, args.vcd, args.saif]);
     const { loadDesign } = await import('../../load-design.js');
     const { OutputFile } = await import('../../netlist/files.js');
     const { csvHeader } = await import('../../netlist/formats/vectors.js');
     const { describeDesign } = await import('../../netlist/unit.js');
-    const engine = await import('../../sim/simulate.js');
 
     const loaded = await withProgress('Building', () => loadDesign(args.design, args.param));
     const design = args.behaviour ? behaviourOf(loaded) : loaded;
-    const stimulus = await stimulusOf(design, args.vectors, args.random);
+    const { cycles = 0, run } = await prepareRun(design, args.vectors, args.random, args.clock);
     const names = loaded.gates.outputs.map(({ name }) => name);
-    const cycles = 'vectors' in stimulus ? [...stimulus.vectors].length : stimulus.random;
-    const isShown = !args.output && cycles > 0 && cycles <= MOST_ROWS_SHOWN && names.length <= MOST_COLUMNS_SHOWN;
+    const mayShow = !args.output && cycles <= MOST_ROWS_SHOWN && names.length <= MOST_COLUMNS_SHOWN;
     const shown: string[][] = [];
 
     const files: InstanceType<typeof OutputFile>[] = [];
     const open = (file?: string): (typeof files)[number] | undefined =>
       file ? files[files.push(new OutputFile(file)) - 1] : undefined;
     try {
-      const [csv, vcd] = [open(args.output), open(args.vcd)];
+      const [csv, vcd, saif] = [open(args.output), open(args.vcd), open(args.saif)];
       csv?.write(csvHeader(names));
       const onCycle = (outputs: Record<string, number | string>, cycle: number): void => {
         const values = names.map((name) => String(outputs[name]));
         if (csv) csv.write(`${values.join(',')}\n`);
-        else shown.push([String(cycle), ...values]);
+        else if (cycle < MOST_ROWS_SHOWN) shown.push([String(cycle), ...values]);
       };
       const options = {
         ...args,
         vcd: vcd && ((text: string) => vcd.write(text)),
-        onCycle: csv || isShown ? onCycle : undefined,
+        saif: saif && ((text: string) => saif.write(text)),
+        clocks: args.clock,
+        whyX: args['why-x'],
+        onWarning: warn,
+        onCycle: csv || mayShow ? onCycle : undefined,
       };
-      const result = await withProgress('Simulating', () => engine.simulate(design, stimulus, options));
+      const result = await withProgress('Simulating', () => run(options));
       for (const file of files) file.commit();
-      const written = [args.output, args.vcd].filter(Boolean);
+      for (const note of result.notes) process.stderr.write(`note: ${note}\n`);
+      const written = [args.output, args.vcd, args.saif].filter(Boolean);
+      const isShown = shown.length > 0 && shown.length === result.cycles;
       return {
+        status: result.violationCount > 0 ? EXIT.failed : EXIT.done,
         json: { design: design.name, parameters: design.parameters, ...result },
         text: paragraphs(
           isShown && table([['cycle', ...names], ...shown]),
+          options.whyX !== undefined && unknownReport(options.whyX, result.unknown),
+          violationReport(result),
           `${describeDesign(design)}: ${counted(result.cycles, 'cycle')} in ${result.seconds.toFixed(3)} s, checksum ${result.checksum}`,
           written.length > 0 && `Wrote ${written.join(' and ')}`,
         ),

@@ -2,7 +2,7 @@ import { CsvError, parse } from 'csv-parse/sync';
 import { InputError, listed, quote, unknownName } from '../errors.js';
 import { normaliseText } from '../files.js';
 import { type Levels, type Value, parseLevels } from '../logic.js';
-import { type Netlist, type Port, settablePorts } from '../netlist.js';
+import { type Netlist, type Port, allInputPorts } from '../netlist.js';
 
 /** The values of some ports in one cycle. */
 export type Vector = Readonly<Record<string, Value>>;
@@ -84,14 +84,13 @@ function columnsOf(header: Row, netlist: Netlist, portOf: (heading: string) => P
     if (port && seen.has(port)) throw new InputError(`column ${quote(heading)} appears twice`);
     if (port) return seen.add(port) && port;
     const isNamed = ({ name }: { name: string }): boolean => name === heading;
-    if (netlist.clocks.some(isNamed)) throw new InputError(`${quote(heading)} is a clock, which is driven for you`);
     if (netlist.outputs.some(isNamed)) throw new InputError(`column ${quote(heading)} is an output, not an input`);
     if (heading.includes('\uFFFD')) throw new InputError('the header is not valid UTF-8; save the file as UTF-8');
     throw new InputError(
       unknownName(
         'column',
         heading,
-        settablePorts(netlist).map(({ name }) => name),
+        allInputPorts(netlist).map(({ name }) => name),
       ),
     );
   });
@@ -110,7 +109,7 @@ function vectorOf({ cells }: Row, columns: readonly Port[]): Vector {
 /** Reads a CSV of input values, one row a cycle, and checks every value against its port. */
 export function parseVectors(text: string, netlist: Netlist, file = 'vectors.csv'): VectorFile {
   const clean = normaliseText(text);
-  const portOf = portFinder(settablePorts(netlist));
+  const portOf = portFinder(allInputPorts(netlist));
   const [separator, headerLine] = findHeader(clean, file, portOf);
   const rows = splitRows(clean, separator, file);
   const [header, ...body] = rows.filter(({ line }) => line >= headerLine);

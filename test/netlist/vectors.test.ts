@@ -30,7 +30,7 @@ test.each([
   ['data,go\n1\n', /^v\.csv:2: this row has 1 value, but the header names 2/],
   ['data,go\n,1\n', /^v\.csv:2: '' is no value for 'data'/],
   ['data,go\n1,1\n#VALUE!,0\n', /^v\.csv:3: '#VALUE!' is no value/],
-  ['data,clk\n1,1\n', /'clk' is a clock/],
+  ['data,clk\n1,2\n', /'2' is too wide for 'clk'/],
   ['data,held\n1,1\n', /'held' is an output/],
   ['data,DATA\n1,1\n', /appears twice/],
   ['1,1\n2,0\n', /^v\.csv:1: unknown column '1'/],
