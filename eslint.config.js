@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** What each source folder may import. `cli` sits on top and may import anything. */
+/** What each source folder may import. `load` and `cli` sit on top and may import anything. */
 const mayImport = {
   netlist: [],
   rtl: ['netlist'],
@@ -13,11 +13,11 @@ const mayImport = {
   core: ['analysis', 'sim', 'generators', 'rtl', 'netlist'],
   studies: ['core', 'analysis', 'sim', 'generators', 'rtl', 'netlist'],
 };
-const folders = [...Object.keys(mayImport), 'cli'];
+const folders = [...Object.keys(mayImport), 'load', 'cli'];
 
 const folderRules = Object.entries(mayImport).map(([folder, allowed]) => {
   const barred = folders.filter((other) => other !== folder && !allowed.includes(other));
-  const regex = `^(gatewright$|(\\.\\.\\x2f)+((${barred.join('|')})\\x2f|(index|load-design)\\.js$))`;
+  const regex = `^(gatewright$|(\\.\\.\\x2f)+((${barred.join('|')})\\x2f|index\\.js$))`;
   const message = `${folder}/ may import ${allowed.join(', ') || 'no other folder'}.`;
   return {
     files: [`${folder}/**`],

@@ -1,6 +1,5 @@
-import type { Argv, Options } from 'yargs';
+import type { Options } from 'yargs';
 import { InputError, quote, unknownName } from '../netlist/errors.js';
-import type { ParameterValues } from '../netlist/parameters.js';
 
 /** An option that is given twice takes its last value. */
 const last = (value: string | string[]): string => (Array.isArray(value) ? value[value.length - 1] : value);
@@ -44,39 +43,9 @@ export function numberOption(
   return { ...textOption(describe), coerce };
 }
 
-function parseSettings(settings: string | string[]): ParameterValues {
-  return Object.fromEntries(
-    [settings].flat().map((setting) => {
-      const at = setting.indexOf('=');
-      if (at < 1) throw new InputError(`-p takes name=value, not ${quote(setting)}`);
-      return [setting.slice(0, at).trim(), setting.slice(at + 1)];
-    }),
-  );
-}
-
-export const DELAYS = wordOption(
-  'delays',
-  ['zero', 'unit', '32nm'],
-  'zero, unit or 32nm [default: 32nm for a unit, else unit]',
-);
 export const SEED = numberOption(
   'seed',
   { least: 0, most: 2 ** 32 - 1, isWhole: true },
   'Seed for random values [default: 1]',
 );
 export const TIMEOUT = numberOption('timeout', { least: 0 }, 'Seconds to search before giving up [default: 120]');
-
-export interface DesignArguments {
-  readonly design: string;
-  readonly param?: ParameterValues;
-}
-
-export function withDesign(yargs: Argv): Argv<DesignArguments> {
-  return yargs
-    .positional('design', {
-      type: 'string',
-      demandOption: true,
-      describe: 'A unit from `gatewright list`, a .bench file, or a .ts or .js module that exports a unit',
-    })
-    .option('param', { ...textOption("Set a unit's parameter, as name=value"), alias: 'p', coerce: parseSettings });
-}

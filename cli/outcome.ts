@@ -11,6 +11,10 @@ export function warn(message: string): void {
   process.stderr.write(`warning: ${message}\n`);
 }
 
+export function note(message: string): void {
+  process.stderr.write(`note: ${message}\n`);
+}
+
 /** Shows what is going on, on a terminal only, for as long as `work` takes. */
 export async function withProgress<T>(activity: string, work: () => T | Promise<T>): Promise<T> {
   if (!process.stderr.isTTY) return work();

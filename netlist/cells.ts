@@ -36,6 +36,8 @@ export interface CellType {
   /** For a flip-flop: while this is 1 it holds 0, whatever the clock does. It wins over `preset`. */
   readonly clear?: Expression;
   readonly preset?: Expression;
+  /** It stores the complement of a bit, as a flip-flop's QN does, so it holds 1 where that bit starts at 0. */
+  readonly storesInverse?: boolean;
   /** It is only part of something that a file counts as one gate, so no technology gives it a delay. */
   readonly isFree?: boolean;
   /** Timing paths end at this cell's pins and start again at its output. */
@@ -117,7 +119,7 @@ const MOST_EXACT_INPUTS = 8;
 
 /** The same function in a form that is known whenever its known inputs determine it. */
 export function exactForm(expression: Expression, inputs: number): Expression {
-  if (symmetricForm(expression) || inputs > MOST_EXACT_INPUTS) return expression;
+  if (symmetricForm(expression, inputs) || inputs > MOST_EXACT_INPUTS) return expression;
   const literal = (code: number): Expression => (code & 1 ? not(operand(code >> 1)) : operand(code >> 1));
   return { op: 'or', terms: primeImplicants(expression).map((cube) => ({ op: 'and', terms: cube.map(literal) })) };
 }

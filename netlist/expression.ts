@@ -83,10 +83,10 @@ export interface SymmetricForm {
   readonly inverted: boolean;
 }
 
-export function symmetricForm(expression: Expression): SymmetricForm | undefined {
+export function symmetricForm(expression: Expression, inputs: number): SymmetricForm | undefined {
   const inverted = expression.op === 'not';
   const inner = expression.op === 'not' ? expression.of : expression;
-  if (!('terms' in inner)) return undefined;
+  if (!('terms' in inner) || inner.terms.length !== inputs || inputs === 0) return undefined;
   const isPlain = inner.terms.every((term, index) => term.op === 'operand' && term.index === index);
   return isPlain ? { op: inner.op, inverted } : undefined;
 }

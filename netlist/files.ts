@@ -16,7 +16,7 @@ import { LIMITS } from './limits.js';
 
 const TOO_LARGE = `it is larger than the limit of ${LIMITS.fileBytes / 2 ** 20} MiB`;
 
-const SYSTEM_CAUSES: Record<string, string> = {
+export const SYSTEM_CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder',
   EISDIR: 'it is a folder',
   ENOTDIR: 'part of its path is not a folder',
@@ -37,7 +37,7 @@ function withFile<T>(file: string, verb: string, action: () => T): T {
 }
 
 /** UTF-16 shows in its byte-order mark or, since these formats open with ASCII, in where its zero bytes fall. */
-function encodingOf(bytes: Uint8Array): string {
+export function encodingOf(bytes: Uint8Array): string {
   if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0)) return 'utf-16le';
   if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0)) return 'utf-16be';
   return 'utf-8';

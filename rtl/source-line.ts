@@ -30,10 +30,7 @@ function framesOf({ stack = '' }: Trace): Required<SourceLocation>[] {
 export function generatorLine(from: Trace): SourceLocation | undefined {
   // Read from a stack too, so that it is spelt the same way with and without source maps.
   const root = dirname(dirname(framesOf(trace())[0]?.file ?? ''));
-  const ours = [
-    ...['rtl', 'netlist', 'analysis', 'cli'].map((folder) => join(root, folder) + sep),
-    join(root, 'load-design.'),
-  ];
+  const ours = ['rtl', 'netlist', 'analysis', 'load', 'cli'].map((folder) => join(root, folder) + sep);
   const frame = framesOf(from).find(
     ({ file }) => !ours.some((folder) => file.startsWith(folder)) && !file.includes(`${sep}node_modules${sep}`),
   );

@@ -4,8 +4,8 @@ import { TICKS_PER_PS, type TimingCheck } from '../netlist/delays.js';
 import { InputError, quote } from '../netlist/errors.js';
 import { writeSaif } from '../netlist/formats/saif.js';
 import { type Levels, ONE, X, ZERO } from '../netlist/logic.js';
-import { netName } from '../netlist/names.js';
-import { type Netlist, netsOfPorts, settablePorts } from '../netlist/netlist.js';
+import { cellName } from '../netlist/names.js';
+import { type Netlist, firstDrivers, typeOf, netsOfPorts, settablePorts } from '../netlist/netlist.js';
 import { type DelayChoice, technologyOf } from '../netlist/technology/built-in.js';
 import type { Design } from '../netlist/unit.js';
 import { ActivityCounter } from './activity.js';
@@ -49,8 +49,18 @@ export const DEFAULT_SEED = 1;
 const PAUSE_TICKS = TICKS_PER_PS;
 
 function storedLevels(netlist: Netlist, { init, seed = DEFAULT_SEED }: SimulationOptions): StartLevels['stored'] {
-  if (init === 'random') return (net) => hashText(netName(netlist, net), seed) & 1;
-  if (init === 'x' || init === 'zero') return () => (init === 'x' ? X : ZERO);
+  const choosing =
+    (levelOf: (name: string) => number) =>
+    (net: number): number => {
+      const cell = firstDrivers(netlist)[net];
+      // The driver of a shared net has a net of the engine's own.
+      return cell === undefined
+        ? levelOf('')
+        : levelOf(cellName(netlist, cell)) ^ Number(typeOf(netlist, cell).storesInverse ?? false);
+    };
+  if (init === 'random') return choosing((name) => hashText(name, seed) & 1);
+  if (init === 'zero') return choosing(() => ZERO);
+  if (init === 'x') return () => X;
   if (init === undefined) return undefined;
   throw new InputError(`init must be x, zero or random, not ${String(init)}`);
 }

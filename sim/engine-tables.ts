@@ -41,7 +41,7 @@ function methodOf(type: CellType): number {
   if (type.role === 'flipFlop') return EDGE_TABLE;
   const isLatch = holdsState(type);
   if (type.pins.length + Number(isLatch) <= MOST_TABLE_OPERANDS) return isLatch ? LATCH_TABLE : GATE_TABLE;
-  return !isLatch && symmetricForm(type.function) ? COUNTED : INTERPRETED;
+  return !isLatch && symmetricForm(type.function, type.pins.length) ? COUNTED : INTERPRETED;
 }
 
 /** `levels` holds the pins, then for storage the stored level, then for a flip-flop its clock's previous level. */

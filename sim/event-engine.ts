@@ -81,7 +81,7 @@ export class EventEngine {
     const nets = netlist.netCount;
     this.tables = buildEngineTables(this.explicit);
     this.drivers = firstDrivers(netlist);
-    this.forms = netlist.types.map((type) => symmetricForm(type.function));
+    this.forms = netlist.types.map((type) => symmetricForm(type.function, type.pins.length));
     this.queue = new EventQueue(nets, this.tables.grain);
     this.levels = new Uint8Array(nets).fill(X);
     this.projected = new Uint8Array(nets);

@@ -1,5 +1,5 @@
 import { holdsState } from '../../netlist/cells.js';
-import { X, ZERO } from '../../netlist/logic.js';
+import { X } from '../../netlist/logic.js';
 import { type Netlist, typeOf } from '../../netlist/netlist.js';
 import { withClocking } from '../../netlist/passes/clocks.js';
 
@@ -14,5 +14,10 @@ export function hasUnknownStart(netlist: Netlist): boolean {
 export function alignedWith(netlist: Netlist, other: Netlist): Netlist {
   const clocked = withClocking(netlist, other.clocks, other.reset?.name);
   if (!hasUnknownStart(clocked)) return clocked;
-  return { ...clocked, cellInit: clocked.cellInit.map((level) => (level === X ? ZERO : level)) };
+  return {
+    ...clocked,
+    cellInit: clocked.cellInit.map((level, cell) =>
+      level === X ? Number(typeOf(clocked, cell).storesInverse ?? false) : level,
+    ),
+  };
 }

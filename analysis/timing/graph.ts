@@ -56,6 +56,11 @@ export interface TimingGraph {
 /** When each source takes its value: 0, or NEVER for one that settled long ago. An input delay is an edge after it. */
 export type Launch = (source: number) => number;
 
+/** A source that stands for a clock's level at some gates. It is no start point, and no part of a witness. */
+export function isClockLevel(graph: TimingGraph, source: number): boolean {
+  return graph.net[source] < 0;
+}
+
 /** The value that an edge's source must have for an AND node to be on its way to `value`. */
 export function inputValueFor(graph: TimingGraph, node: number, edge: number, value: number): number {
   return value ^ graph.inverts[node] ^ graph.edgeInverts[edge];

@@ -7,7 +7,7 @@ import { buildMachine, embedClaims, gatesSide } from '../equivalence/machine.js'
 import { Sweeper } from '../equivalence/sweeper.js';
 import { familyOf } from '../sat/patterns.js';
 import type { SatSession } from '../sat/solver.js';
-import { SOURCE, type TimingGraph, XOR } from './graph.js';
+import { SOURCE, type TimingGraph, XOR, isClockLevel } from './graph.js';
 
 /** The values of a timing graph's nodes as functions of its sources, and which source values are allowed. */
 export interface GraphLogic {
@@ -35,7 +35,8 @@ export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlyS
     const terms: Literal[] = [];
     for (let edge = start[node]; edge < start[node + 1]; edge++)
       terms.push(literals[items[edge]] ^ graph.edgeInverts[edge]);
-    if (graph.kind[node] === SOURCE) literals[node] = sourceLiteral(graph.net[node]);
+    if (graph.kind[node] === SOURCE)
+      literals[node] = isClockLevel(graph, node) ? aig.input() : sourceLiteral(graph.net[node]);
     else literals[node] = aig.algebra[graph.kind[node] === XOR ? 'xor' : 'and'](terms) ^ graph.inverts[node];
   }
   const embed = (claims?: Claims): ReturnType<typeof embedClaims> =>

@@ -7,7 +7,7 @@ import { Constraint } from '../sat/constraint.js';
 import { Legaliser, contradictoryAssumptions } from '../sat/patterns.js';
 import { type SatSession, unlessOutOfTime } from '../sat/solver.js';
 import { type Settling, settle } from './floating.js';
-import { type Endpoint, type Launch, NEVER, type TimingGraph } from './graph.js';
+import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
 import { Lateness } from './lateness.js';
 import { type GraphLogic, sweptLogic } from './logic.js';
 import { type Arrivals, latestOfEither, nodesBelow } from './static.js';
@@ -63,7 +63,9 @@ export class TruePathSearch {
     );
     this.grain = graph.edgeDelay.reduce(greatestCommonDivisor, 0) || 1;
     this.samples = Array.from({ length: RANDOM_VECTORS }, (_, lane) =>
-      this.simulate((source) => (wordOf(seeds, logic.literals[source]) >> lane) & 1),
+      this.simulate((source) =>
+        isClockLevel(graph, source) ? 0 : (wordOf(seeds, logic.literals[source]) >> lane) & 1,
+      ),
     );
   }
 

@@ -6,7 +6,7 @@ import { type Design, designOf } from '../../netlist/unit.js';
 import { type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { type TimingConstraints, constraintNotes, surroundingsOf } from './constraints.js';
 import { settlingPathTo } from './floating.js';
-import { type Endpoint, type Launch, NEVER, type TimingGraph } from './graph.js';
+import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
 import { type BlockDelay, type PathRow, blockDelays, inUnits, ledger } from './ledger.js';
 import { type GraphLogic, graphLogic, provedInvariants } from './logic.js';
 import { replayWitness } from './replay.js';
@@ -116,7 +116,7 @@ interface GroupTiming {
 /** The start points and endpoints of a group, with the structural arrival times between them. */
 export function groupPaths(graph: TimingGraph, { from, to }: PathGroup): Omit<GroupTiming, 'name' | 'slowest'> {
   const [starts, ends] = [from, to].map((nets) => nets && new Set(nets));
-  const launch: Launch = (source) => (!starts || starts.has(graph.net[source]) ? 0 : NEVER);
+  const launch: Launch = (source) => ((starts?.has(graph.net[source]) ?? !isClockLevel(graph, source)) ? 0 : NEVER);
   const arrivals = staticArrivals(graph, launch);
   const lateness = ({ node }: Endpoint): number => Math.max(-1, latestOfEither(arrivals, node));
   const named = graph.endpoints.filter(({ owner }) => !ends || ends.has(owner));

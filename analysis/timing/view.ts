@@ -1,5 +1,5 @@
 import { type CellType, holdsState, not, operand } from '../../netlist/cells.js';
-import { cachedPer, range } from '../../netlist/collections.js';
+import { cachedPer, getOrCreate, range } from '../../netlist/collections.js';
 import type { Delays } from '../../netlist/delays.js';
 import { symmetricForm } from '../../netlist/expression.js';
 import { bitName, loopError, pinName } from '../../netlist/names.js';
@@ -44,6 +44,7 @@ class ViewBuilder {
   private readonly nodes = { kind: [] as number[], inverts: [] as number[], cell: [] as number[], net: [] as number[] };
   private readonly edges = { start: [0], from: [] as number[], inverts: [] as number[], pin: [] as number[] };
   private readonly times = { delay: [] as number[], wire: [] as number[] };
+  private readonly clockSources = new Map<number, number>();
   private readonly sources: number[] = [];
 
   constructor(
@@ -157,20 +158,26 @@ class ViewBuilder {
     const data = edges.filter(({ from }) => from !== CLOCK);
     if (data.length === 0 && edges.length > 0) return CLOCK;
 
-    const form = type.role === 'tristate' || holdsState(type) ? undefined : symmetricForm(type.function);
-    // A clock that gates a signal is taken to let it through.
-    if (form && (form.op !== 'xor' || data.length === edges.length)) {
+    const form =
+      type.role === 'tristate' || holdsState(type) ? undefined : symmetricForm(type.function, type.pins.length);
+    if (form) {
       const isOr = form.op === 'or';
       const inverts = (form.inverted !== isOr) !== (type.role === 'stack');
-      return this.addGate(
-        form.op === 'xor' ? XOR : AND,
-        inverts,
-        data.map((edge) => ({ ...edge, inverts: isOr })),
-        cell,
-        net,
+      const inputs = edges.map((edge) =>
+        edge.from === CLOCK ? this.clockLevel(edge, isOr) : { ...edge, inverts: isOr },
       );
+      return this.addGate(form.op === 'xor' ? XOR : AND, inverts, inputs, cell, net);
     }
     return this.sumOfPrimes(cell, net, edges);
+  }
+
+  /**
+   * A clock at a gate has either level, long settled, and lets the signal through when its source is 0. Gates that pass
+   * on opposite levels get a source each, since one path may meet both levels in turn on either side of a latch.
+   */
+  private clockLevel({ pin }: Edge, passesWhenLow: boolean): Edge {
+    const key = 2 * this.netlist.pinNet[pin as number] + Number(passesWhenLow);
+    return { from: getOrCreate(this.clockSources, key, () => this.addSource(NONE)), inverts: true };
   }
 
   /** A latch on a clock is open. Each product keeps its pins' arcs, which is exact for the sum's value too. */

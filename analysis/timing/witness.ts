@@ -3,7 +3,7 @@ import { getOrCreate } from '../../netlist/collections.js';
 import { levelsToValue } from '../../netlist/logic.js';
 import { netName, primaryNames, signalPath } from '../../netlist/names.js';
 import { type Settling, settle } from './floating.js';
-import type { Launch, TimingGraph } from './graph.js';
+import { type Launch, type TimingGraph, isClockLevel } from './graph.js';
 import type { GraphLogic } from './logic.js';
 import { nodesBelow } from './static.js';
 
@@ -50,6 +50,7 @@ export function witnessValues(graph: TimingGraph, { values }: Settling): Record<
   const primary = primaryNames(netlist);
   const levels = new Map(netlist.inputs.map(({ name, width }) => [name, new Uint8Array(width)]));
   for (const source of graph.sources.toSorted((a, b) => graph.net[a] - graph.net[b])) {
+    if (isClockLevel(graph, source)) continue;
     const net = graph.net[source];
     const signal = netlist.signals[primary.signal[net]];
     const name = signal ? signalPath(netlist, signal) : netName(netlist, net);

@@ -3,7 +3,8 @@ import type { EquivalenceResult } from '../../analysis/equivalence/equivalence.j
 import type { ParameterValues } from '../../netlist/parameters.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
-import { SEED, TIMEOUT, numberOption, textOption, withDesign } from '../options.js';
+import { type DesignArguments, inputFiles, loadOptions, withDesign } from '../design.js';
+import { SEED, TIMEOUT, numberOption, textOption } from '../options.js';
 import { EXIT, warn, withProgress } from '../outcome.js';
 import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { paragraphs, table } from '../reports/text.js';
@@ -16,12 +17,22 @@ interface Loaded {
   readonly name: string;
   readonly given: ParameterValues;
   readonly design: Design;
+  /** What `simulate` needs in order to read and start it the same way. */
+  readonly flags: readonly string[];
+}
+
+function readingFlags({ top, include = [], liberty = [], define = {} }: DesignArguments): string[] {
+  const macros = Object.entries(define).map(([name, text]) => `${name}=${text}`);
+  const values = { top: top === undefined ? [] : [top], include, liberty, define: macros };
+  return Object.entries(values).flatMap(([flag, each]) => each.flatMap((value) => [`--${flag}`, value]));
 }
 
 /** Each design takes the parameters that it has. One that neither has is the first's to complain of. */
-async function loadAll(names: readonly string[], parameters: ParameterValues): Promise<Loaded[]> {
-  const { findDesign, withParameters } = await import('../../load-design.js');
-  const found = await Promise.all(names.map(findDesign));
+async function loadAll(names: readonly string[], args: DesignArguments): Promise<Loaded[]> {
+  const [parameters, options] = [args.param ?? {}, loadOptions(args)];
+  const { findDesign, withParameters } = await import('../../load/design.js');
+  const { hasUnknownStart } = await import('../../analysis/equivalence/alignment.js');
+  const found = await Promise.all(names.map((name) => findDesign(name, options)));
   const has = (index: number, key: string): boolean => Object.hasOwn(found[index].parameters, key);
   const complainer = Math.max(
     0,
@@ -31,7 +42,12 @@ async function loadAll(names: readonly string[], parameters: ParameterValues): P
     const isMine = (key: string): boolean =>
       has(index, key) || (index === complainer && !found.some((_, other) => has(other, key)));
     const given = Object.fromEntries(Object.entries(parameters).filter(([key]) => isMine(key)));
-    return { name: names[index], given, design: withParameters(each, given) };
+    const design = withParameters(each, given);
+    const flags = [
+      ...('elaborate' in each ? [] : readingFlags(args)),
+      ...(hasUnknownStart(design.gates) ? ['--init', 'zero'] : []),
+    ];
+    return { name: names[index], given, design, flags };
   });
 }
 
@@ -39,9 +55,9 @@ function shellWord(word: string): string {
   return /^[\w./=:+,@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function replayCommand({ name, given }: Loaded, file: string, ...flags: string[]): string {
+function replayCommand({ name, given, flags }: Loaded, file: string, ...more: string[]): string {
   const settings = Object.entries(given).flatMap(([key, value]) => ['-p', `${key}=${value}`]);
-  return `  gatewright simulate ${[name, ...settings, '--vectors', file, ...flags].map(shellWord).join(' ')}`;
+  return `  gatewright simulate ${[name, ...settings, '--vectors', file, ...flags, ...more].map(shellWord).join(' ')}`;
 }
 
 function differenceText(
@@ -74,7 +90,7 @@ export const equiv = defineCommand({
   examples: [
     ['equiv issue-queue -p entries=16 -p width=8', "A unit's gates against its behaviour"],
     ['equiv prefix-select arbiter-select', 'Two units; -p sets each that has the parameter'],
-    ['equiv before.bench after.bench', 'Two netlists, with ports matched by name'],
+    ['equiv c432.bench mapped.v --liberty cells.lib', 'Two netlists, with ports matched by name'],
   ],
   options: (yargs) =>
     withDesign(yargs)
@@ -98,10 +114,11 @@ export const equiv = defineCommand({
     const { describeDesign } = await import('../../netlist/unit.js');
 
     const names = args.other === undefined ? [args.design] : [args.design, args.other];
-    const loaded = await withProgress('Building', () => loadAll(names, args.param ?? {}));
+    const loaded = await withProgress('Building', () => loadAll(names, args));
+    for (const { design } of loaded) design.warnings?.forEach(warn);
     const [first, second] = loaded.map(({ design }) => design) as [Design, Design?];
     const file = outputFile(args.output, `${moduleName(first.name)}_counterexample.csv`);
-    checkDistinct(names, [file]);
+    checkDistinct([...names, ...inputFiles(args)], [file]);
     const result = await withProgress('Comparing', () => checkEquivalence(first, second, args));
     for (const claim of result.unprovedClaims) warn(`this claim could not be proved, and was not used: ${claim}`);
     result.warnings.forEach(warn);

@@ -2,7 +2,8 @@ import { extname } from 'node:path';
 import { InputError, listed, quote } from '../../netlist/errors.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
-import { DELAYS, SEED, numberOption, textOption, withDesign, wordOption } from '../options.js';
+import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
+import { SEED, numberOption, textOption, wordOption } from '../options.js';
 import { withProgress } from '../outcome.js';
 import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { counted, paragraphs, table } from '../reports/text.js';
@@ -34,6 +35,10 @@ const FORMATS = {
     extensions: ['.bench'],
     write: async (design) => (await import('../../netlist/formats/writers/bench.js')).toBench(design),
   },
+  sdf: {
+    extensions: ['.sdf'],
+    write: async (design, options) => (await import('../../netlist/formats/sdf/write.js')).toSdf(design, options),
+  },
 } satisfies Record<string, Format>;
 
 type FormatName = keyof typeof FORMATS;
@@ -52,7 +57,7 @@ function formatFor(output: string | undefined): FormatName {
 }
 
 export const generate = defineCommand({
-  usage: 'generate <design>',
+  usage: 'generate <design> [files..]',
   summary: 'Write a design as Verilog or in another format',
   examples: [
     ['generate issue-queue -p entries=64', 'Gates with their delays, to out/issue_queue.v'],
@@ -61,21 +66,20 @@ export const generate = defineCommand({
     ['generate c432.bench -o c432.aig', 'From one netlist format to another'],
   ],
   options: (yargs) =>
-    withDesign(yargs).options({
+    withTimedDesign(yargs).options({
       format: wordOption(
         'format',
         FORMAT_NAMES,
         `${listed(FORMAT_NAMES)} [default: by the extension of -o, else verilog]`,
       ),
       output: { ...textOption('File or folder to write [default: out]'), alias: 'o' },
-      delays: DELAYS,
       testbench: { type: 'boolean', describe: 'Also write a self-checking test bench, as NAME_tb.v' },
       cycles: numberOption('cycles', { least: 1, isWhole: true }, 'Cycles in the test bench [default: 200]'),
       seed: SEED,
     }),
 
   async run(args) {
-    const { census, loadDesign, toTestBench } = await import('../../index.js');
+    const { census, toTestBench } = await import('../../index.js');
     const { writeText } = await import('../../netlist/files.js');
     const { exported } = await import('../../netlist/formats/verilog/export.js');
     const { describeDesign } = await import('../../netlist/unit.js');
@@ -86,11 +90,11 @@ export const generate = defineCommand({
     const verilogOptions = { ...args, format: isVerilog ? format : undefined };
     const { extensions, write }: Format = FORMATS[format];
 
-    const design = await withProgress('Building', () => loadDesign(args.design, args.param));
+    const design = await loadFromArguments(args);
     const { module, netlist } = exported(design, verilogOptions);
     const file = outputFile(args.output, module + extensions[0]);
     const benchFile = args.testbench ? withSuffix(file, '_tb') : undefined;
-    checkDistinct([args.design], [file, benchFile]);
+    checkDistinct(inputFiles(args), [file, benchFile]);
 
     const contents = await withProgress('Writing', async () => [
       await write(design, { ...args, extension: extname(file).toLowerCase() }),

@@ -46,7 +46,7 @@ export const list = defineCommand({
       };
     }
 
-    const { findDesign, withParameters } = await import('../../load-design.js');
+    const { findDesign, withParameters } = await import('../../load/design.js');
     const found = await findDesign(name);
     const unit = entry('elaborate' in found ? found : { name: found.name });
     const { gates, parameters } = withParameters(found, {});

@@ -4,8 +4,9 @@ import type { ClockTiming } from '../../sim/free-clocks.js';
 import type { SimulationResult } from '../../sim/run-record.js';
 import type { VcdRunOptions } from '../../sim/vcd-stimulus.js';
 import { defineCommand } from '../command.js';
-import { DELAYS, SEED, numberOption, textOption, withDesign, wordOption } from '../options.js';
-import { EXIT, warn, withProgress } from '../outcome.js';
+import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
+import { SEED, numberOption, textOption, wordOption } from '../options.js';
+import { EXIT, note, warn, withProgress } from '../outcome.js';
 import { checkDistinct } from '../output-paths.js';
 import { unknownReport, violationReport } from '../reports/simulation.js';
 import { counted, paragraphs, table } from '../reports/text.js';
@@ -60,7 +61,7 @@ function behaviourOf(design: Design): Design {
 }
 
 export const simulate = defineCommand({
-  usage: 'simulate <design>',
+  usage: 'simulate <design> [files..]',
   summary: 'Run a design on a vector file or on random inputs',
   examples: [
     ['simulate prefix-select --vectors in.csv -o out.csv', 'A row of inputs in, a row of outputs out'],
@@ -70,12 +71,11 @@ export const simulate = defineCommand({
     ['simulate s27.bench --random 1 --init x --why-x G17', 'Find where an x came from'],
   ],
   options: (yargs) =>
-    withDesign(yargs).options({
+    withTimedDesign(yargs).options({
       vectors: textOption('CSV file: a header of input names, then a row a cycle. Or a .vcd file'),
       scope: textOption('Scope of the .vcd file that holds the inputs [default: the one with most of them]'),
       random: numberOption('random', { least: 0, isWhole: true }, 'Run this many cycles of random inputs'),
       seed: SEED,
-      delays: DELAYS,
       period: numberOption(
         'period',
         { least: 0.001 },
@@ -98,13 +98,12 @@ export const simulate = defineCommand({
     if ((args.vectors === undefined) === (args.random === undefined))
       throw new InputError('give either --vectors FILE or --random N');
     if (args.scope !== undefined && !isDump(args.vectors)) throw new InputError('--scope needs --vectors FILE.vcd');
-    checkDistinct([args.design, args.vectors], [args.output, args.vcd, args.saif]);
-    const { loadDesign } = await import('../../load-design.js');
+    checkDistinct([...inputFiles(args), args.vectors], [args.output, args.vcd, args.saif]);
     const { OutputFile } = await import('../../netlist/files.js');
     const { csvHeader } = await import('../../netlist/formats/vectors.js');
     const { describeDesign } = await import('../../netlist/unit.js');
 
-    const loaded = await withProgress('Building', () => loadDesign(args.design, args.param));
+    const loaded = await loadFromArguments(args);
     const design = args.behaviour ? behaviourOf(loaded) : loaded;
     const { cycles = 0, run } = await prepareRun(design, args.vectors, args.random, args.clock);
     const names = loaded.gates.outputs.map(({ name }) => name);
@@ -133,7 +132,7 @@ export const simulate = defineCommand({
       };
       const result = await withProgress('Simulating', () => run(options));
       for (const file of files) file.commit();
-      for (const note of result.notes) process.stderr.write(`note: ${note}\n`);
+      result.notes.forEach(note);
       const written = [args.output, args.vcd, args.saif].filter(Boolean);
       const isShown = shown.length > 0 && shown.length === result.cycles;
       return {

@@ -2,8 +2,9 @@ import type { Options } from 'yargs';
 import type { TimingResult } from '../../analysis/timing/timing.js';
 import { InputError, quote } from '../../netlist/errors.js';
 import { defineCommand } from '../command.js';
-import { DELAYS, TIMEOUT, numberOption, textOption, withDesign } from '../options.js';
-import { EXIT, withProgress } from '../outcome.js';
+import { loadFromArguments, withTimedDesign } from '../design.js';
+import { TIMEOUT, numberOption, textOption } from '../options.js';
+import { EXIT, note, withProgress } from '../outcome.js';
 import { timingReport } from '../reports/timing.js';
 
 type Repeatable<T> = Options & { coerce: (values: string | string[]) => T };
@@ -48,17 +49,17 @@ function statusOf({ paths, slack, slackBound }: TimingResult): number {
 }
 
 export const timing = defineCommand({
-  usage: 'timing <design>',
+  usage: 'timing <design> [files..]',
   summary: 'Find the true critical path, with the vector that excites it',
   examples: [
     ['timing issue-queue -p entries=128', 'The wakeup, select and tag-read loop'],
     ['timing issue-queue --group dispatch', 'Another group of paths'],
     ['timing c7552.bench --paths 3', 'The three slowest outputs, in gates'],
+    ['timing mapped.v --liberty cells.lib', 'A synthesised netlist, with its library'],
     ['timing cam --period 400 --input-delay 50', 'Slack at 400 ps, with inputs that arrive at 50'],
   ],
   options: (yargs) =>
-    withDesign(yargs).options({
-      delays: DELAYS,
+    withTimedDesign(yargs).options({
       paths: numberOption(
         'paths',
         { least: 1, isWhole: true },
@@ -73,11 +74,10 @@ export const timing = defineCommand({
     }),
 
   async run(args) {
-    const { loadDesign } = await import('../../load-design.js');
     const { describeDesign } = await import('../../netlist/unit.js');
     const { analyseTiming } = await import('../../analysis/timing/timing.js');
 
-    const design = await withProgress('Building', () => loadDesign(args.design, args.param));
+    const design = await loadFromArguments(args);
     const constraints = {
       inputDelay: args['input-delay']?.all,
       inputDelays: args['input-delay']?.byPort,
@@ -88,7 +88,7 @@ export const timing = defineCommand({
     const result = await withProgress('Searching for the true path', () =>
       analyseTiming(design, { ...args, ...constraints }),
     );
-    for (const note of result.notes) process.stderr.write(`note: ${note}\n`);
+    result.notes.forEach(note);
     const tightest = result.tightest ? [{ ...result.tightest, true: result.tightest.arrival }] : [];
     const astray = [...result.paths, ...tightest].find((path) => path.replayed !== path.true);
     if (astray) throw new Error(`the witness for ${astray.endpoint} replays in ${astray.replayed}, not ${astray.true}`);

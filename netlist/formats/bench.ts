@@ -1,5 +1,4 @@
 import { BUFFER, type CellType, FLIP_FLOP, type GateFamily, INVERTER, gateType } from '../cells.js';
-import { MAIN_CLOCK } from '../clocking.js';
 import { getOrCreate } from '../collections.js';
 import { NetlistDraft } from '../draft.js';
 import { InputError, closestName, quote, unknownName } from '../errors.js';
@@ -7,6 +6,7 @@ import { nameParts, normaliseText } from '../files.js';
 import { LIMITS } from '../limits.js';
 import { ONE, ZERO } from '../logic.js';
 import { type Netlist, ROOT_SCOPE, makePort } from '../netlist.js';
+import { declareImpliedClock } from './implied-clock.js';
 
 const NAME = String.raw`[^\s(),=#]+`;
 const PORT_LINE = new RegExp(String.raw`^(INPUT|OUTPUT)\s*\(\s*(${NAME})\s*\)$`, 'i');
@@ -51,7 +51,7 @@ class BenchReader {
       if (statement) this.readStatement(statement);
     }
     this.checkComplete();
-    if (this.clock !== undefined) this.declareClock(this.clock);
+    if (this.clock !== undefined) declareImpliedClock(this.draft, this.clock);
     return this.draft.finish((net) => this.tiedTo.get(net) ?? net);
   }
 
@@ -126,14 +126,6 @@ class BenchReader {
       this.fail(`nothing drives ${quote(name)}${guess ? `. Did you mean ${quote(guess)}?` : ''}`, firstSeen);
     }
     if (this.draft.outputs.length === 0) this.fail('it has no OUTPUT line, so there is no circuit to work on', 0);
-  }
-
-  /** The format leaves the clock implied, so it gets a name that the file has not used. */
-  private declareClock(net: number): void {
-    let name: string = MAIN_CLOCK.name;
-    while (this.nets.has(name)) name += '_';
-    this.draft.clocks.push({ ...MAIN_CLOCK, name, net });
-    this.draft.signals.push({ name, scope: ROOT_SCOPE, nets: [net] });
   }
 }
 

@@ -3,14 +3,7 @@ import { open, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError } from '../errors.js';
-
-const SYSTEM_CAUSES: Record<string, string> = { ENOENT: 'no such file or folder', EACCES: 'permission denied' };
-
-/** UTF-16 shows in its byte-order mark, or in where the zero byte of its first character falls. */
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? 'utf-16be' : 'utf-8';
-}
+import { SYSTEM_CAUSES, encodingOf } from '../files.js';
 
 async function unpackedBytes(file: string): Promise<AsyncIterable<Uint8Array>> {
   if (!(await stat(file)).isFile()) throw new InputError('it is a folder, a pipe or a device, not a file', { file });

@@ -321,3 +321,18 @@ test('a loop is walked with its source lines', async () => {
   const loop = parseBench('INPUT(a)\nOUTPUT(y)\ny = NOT(p)\np = AND(a, q)\nq = NOT(p)', 'loop.bench');
   await expect(analyseTiming(loop)).rejects.toThrow(/has no longest path: q \(loop\.bench:5\), p \(loop\.bench:4\)$/);
 });
+
+test('a clock at a gate may have either level, so it blocks no path that is open for half the cycle', async () => {
+  const gated = circuit('gated', { a: bit(), b: bit() }, ({ a, b }) => ({
+    y: rtl.and(
+      rtl.nand(rtl.clock(), a),
+      a,
+      range(10).reduce((late) => rtl.buffer(late), b),
+    ),
+  }));
+  expect(await analyseTiming(gated)).toMatchObject({
+    true: 11,
+    replayed: 11,
+    witness: { a: 1, b: expect.any(Number) },
+  });
+});

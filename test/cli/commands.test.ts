@@ -49,6 +49,7 @@ test.each([
     'and.bench: this command also reads or writes it; choose another name',
   ],
   ['generate cam -o and.bench/cam.v', 'and.bench/cam.v: cannot write it: part of its path is not a folder'],
+  ['timing cam extra', "unexpected argument 'extra': only Verilog files may follow the design"],
   ['timing empty.ts', 'empty.ts: it exports no unit; write `export default defineUnit({ ... })`'],
 ])('%s', (command, message) => {
   const { gatewright } = scratch({ 'and.bench': AND, 'empty.ts': 'export const n: number = 1;' });

@@ -214,7 +214,15 @@ class PartBuilder {
     const [forcedLow, forcedHigh] = [toZero, toOne].map((force) => force && bestForm(force, pins.length));
 
     const control = clock && pins.indexOf(clock.name);
-    const common = { name: this.name, role, family: role, pins, control, isActiveLow: clock?.isInverted };
+    const common = {
+      name: this.name,
+      role,
+      family: role,
+      pins,
+      control,
+      isActiveLow: clock?.isInverted,
+      storesInverse: holdsComplement,
+    };
     if (role === 'flipFlop') return { ...common, function: next, clear: forcedLow, preset: forcedHigh, isCut: true };
     const [whileLow, whileHigh] = clock?.isInverted ? [next, held] : [held, next];
     const unforced = control === undefined ? next : mux(operand(control), whileLow, whileHigh);

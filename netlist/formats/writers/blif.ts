@@ -41,7 +41,7 @@ function statement(keyword: string, names: readonly string[]): string {
 
 /** One table for the whole gate, with a column for each input that matters. Undefined where that would be large. */
 function wholeTable({ output, inputs, function: expression }: NamedGate): string[] | undefined {
-  const form = symmetricForm(expression);
+  const form = symmetricForm(expression, inputs.length);
   if (inputs.length > MOST_INPUTS_OF_ONE_TABLE || (form && form.op !== 'xor')) return undefined;
   const cubes = cubesOf(expression);
   const columns = range(inputs.length).filter((pin) => cubes.some((cube) => cube.some((code) => code >> 1 === pin)));

@@ -47,7 +47,7 @@ function clockTree(netlist: Netlist): Map<number, boolean> {
   for (const [net, inverted] of isInverted) {
     for (const pin of sinks.items.subarray(sinks.start[net], sinks.start[net + 1])) {
       const type = typeOf(netlist, pinCell[pin]);
-      const form = type.role === 'gate' && type.pins.length === 1 && symmetricForm(type.function);
+      const form = type.role === 'gate' && type.pins.length === 1 && symmetricForm(type.function, type.pins.length);
       if (form) isInverted.set(netlist.cellOutput[pinCell[pin]], inverted !== form.inverted);
     }
   }

@@ -1,0 +1,92 @@
+import type { Argv, Options } from 'yargs';
+import type { LoadOptions } from '../load/design.js';
+import { InputError, quote } from '../netlist/errors.js';
+import type { ParameterValues } from '../netlist/parameters.js';
+import type { Design } from '../netlist/unit.js';
+import { textOption, wordOption } from './options.js';
+import { warn, withProgress } from './outcome.js';
+
+export interface DesignArguments extends LoadOptions {
+  readonly design: string;
+  /** Verilog files after the first. */
+  readonly files?: readonly string[];
+  readonly param?: ParameterValues;
+  readonly define?: Record<string, string>;
+}
+
+/** A setting with no `=` takes `fallback`, if there is one. */
+function settingsOption(
+  flag: string,
+  describe: string,
+  fallback?: string,
+): Options & { coerce: (given: string | string[]) => Record<string, string> } {
+  const parse = (setting: string): [string, string] => {
+    const at = setting.indexOf('=');
+    if (at < 0 && fallback !== undefined) return [setting, fallback];
+    if (at < 1) throw new InputError(`${flag} takes name=value, not ${quote(setting)}`);
+    return [setting.slice(0, at).trim(), setting.slice(at + 1)];
+  };
+  return {
+    ...textOption(describe),
+    coerce: (given: string | string[]) => Object.fromEntries([given].flat().map(parse)),
+  };
+}
+
+function filesOption(describe: string): Options & { coerce: (given: string | string[]) => string[] } {
+  return { ...textOption(`${describe}; may be repeated`), coerce: (given: string | string[]) => [given].flat() };
+}
+
+/** The design, and the options that say how to read it. */
+export function withDesign(yargs: Argv): Argv<DesignArguments> {
+  return yargs
+    .positional('design', {
+      type: 'string',
+      demandOption: true,
+      describe:
+        'A unit from `gatewright list`, a .ts or .js unit, or a .v, .bench, .blif, .aig, .aag or Yosys .json netlist',
+    })
+    .options({
+      param: { ...settingsOption('-p', "Set a unit's parameter, as name=value"), alias: 'p' },
+      top: textOption('The module to read [default: the one that nothing instantiates]'),
+      include: filesOption('Another Verilog file that defines modules'),
+      define: settingsOption('--define', 'Define a Verilog macro, as NAME or NAME=TEXT', '1'),
+      liberty: filesOption("A Liberty file with the cells' functions and delays"),
+    });
+}
+
+/** For commands that take one design, and use its delays. */
+export function withTimedDesign(yargs: Argv): Argv<DesignArguments & { delays?: string }> {
+  return withDesign(yargs)
+    .positional('files', { type: 'string', array: true, describe: 'More Verilog files, as for --include' })
+    .options({
+      delays: wordOption(
+        'delays',
+        ['zero', 'unit', 'source', '32nm'],
+        "zero, unit, source or 32nm [default: 32nm for a unit; a file's own, else unit]",
+      ),
+      sdf: textOption('Take delays from this SDF file'),
+      corner: wordOption('corner', ['min', 'typ', 'max'], "min, typ or max of the SDF file's values [default: max]"),
+    });
+}
+
+export function loadOptions(args: DesignArguments): LoadOptions {
+  const { top, liberty, sdf, corner, define: defines, files = [], include = [] } = args;
+  return { top, liberty, sdf, corner, defines, include: [...files, ...include] };
+}
+
+/** Everything that loading reads, so that no result is written over it. */
+export function inputFiles(args: DesignArguments): (string | undefined)[] {
+  const { include = [], liberty = [], sdf } = loadOptions(args);
+  return [args.design, ...include, ...liberty, sdf];
+}
+
+export async function loadFromArguments(args: DesignArguments & { delays?: string }): Promise<Design> {
+  if (args.sdf !== undefined && args.delays !== undefined) throw new InputError('give either --sdf or --delays');
+  const stray = args.files?.find((file) => !/\.(s?vh?|vg|gv)(\.gz)?$/i.test(file));
+  if (stray !== undefined)
+    throw new InputError(`unexpected argument ${quote(stray)}: only Verilog files may follow the design`);
+  const { loadDesign } = await import('../load/design.js');
+  const design = await withProgress('Building', () => loadDesign(args.design, args.param, loadOptions(args)));
+  design.warnings?.forEach(warn);
+  return design;
+}

@@ -1,0 +1,86 @@
+// What a designer types after running a synthesiser.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, test } from 'vitest';
+import { catalogue, checkEquivalence, loadDesign, toVerilog } from '../../index.js';
+import { moduleName } from '../../netlist/formats/verilog/syntax.js';
+import { LIBRARY_NAMES, iscasCircuit, mapWithYosys, osu018File, realLibrary } from '../support/mapping.js';
+import { needPeers, scratch, sharedFile } from '../support/outside.js';
+import { SMALL, sized } from '../support/units.js';
+
+const PROVED = { verdict: 'equivalent', method: 'proof' };
+
+describe.each(LIBRARY_NAMES)('on %s', (libraryName) => {
+  test.for(['c432', 's298'])('mapped %s is timed, simulated and proved against its source', (name, context) => {
+    const [library, source] = [realLibrary(context, libraryName), iscasCircuit(context, name)];
+    const { gatewright } = scratch({ 'mapped.v': mapWithYosys(context, source.verilog, source.top, library.text) });
+    const json = (...args: string[]) => JSON.parse(gatewright(...args, '--liberty', library.file, '--json').stdout);
+    expect(json('equiv', source.file, 'mapped.v')).toMatchObject(PROVED);
+    const timing = json('timing', 'mapped.v');
+    expect(timing).toMatchObject({ unit: 'ps', delays: 'liberty', exact: true, replayed: timing.true });
+    const checksum = (design: string) => json('simulate', design, '--random', '200', '--init', 'zero').checksum;
+    expect(checksum('mapped.v')).toBe(checksum(source.file));
+  });
+});
+
+test.for(catalogue)('$name is exported, synthesised onto a library, read back and proved', async (unit, context) => {
+  const design = sized(unit, { ...SMALL, entries: 5 });
+  const library = realLibrary(context, 'osu018');
+  const { path } = scratch({
+    'mapped.v': mapWithYosys(context, toVerilog(design), moduleName(design.name), library.text),
+  });
+  const mapped = await loadDesign(path('mapped.v'), {}, { liberty: [library.file] });
+  expect(await checkEquivalence(design, mapped, { timeout: 30 })).toMatchObject(PROVED);
+});
+
+test("a netlist with its SDF runs the same on the Liberty cells as on the vendor's Verilog models", (context) => {
+  const [netlist, sdf] = ['v', 'sdf'].map((extension) =>
+    sharedFile(context, 'circuits', 'sdf', `c432_synth.${extension}`),
+  );
+  const { gatewright } = scratch();
+  const results = [['--liberty', osu018File(context, 'lib')], [osu018File(context, 'v')]].map((cells) => {
+    const { stdout, stderr } = gatewright('timing', netlist, ...cells, '--sdf', sdf, '--json');
+    expect(stderr).toMatch(/391 of 391/);
+    return JSON.parse(stdout).true;
+  });
+  expect(results[0]).toBe(results[1]);
+});
+
+test('every reference netlist loads', async (context) => {
+  const [root, liberty] = [sharedFile(context, 'circuits'), [osu018File(context, 'lib')]];
+  const netlists = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    /\.(bench|blif|aig|v)$/.test(name),
+  );
+  expect(netlists.length).toBeGreaterThan(50);
+  for (const name of netlists)
+    expect((await loadDesign(join(root, name), {}, { liberty })).gates.outputs.length, name).toBeGreaterThan(0);
+});
+
+test('several files, an include, a macro and a choice of top, gzipped or in UTF-16', () => {
+  const top =
+    '`include "width.vh"\nmodule a(input [`W-1:0] i, output o); all #(`W) u(i, o); endmodule\nmodule b(input i, output o); `GATE (o, i); endmodule';
+  const { gatewright } = scratch({
+    'top.v.gz': gzipSync(top),
+    'width.vh': '`define W 3',
+    'all.v': Buffer.from(
+      '\uFEFFmodule all #(parameter N = 1) (input [N-1:0] i, output o); assign o = &i; endmodule',
+      'utf16le',
+    ),
+    'in.csv': 'i\n7\n3\n',
+  });
+  const common = ['top.v.gz', 'all.v', '--define', 'GATE=not'];
+  expect(gatewright('timing', ...common).stderr).toBe(
+    'error: top.v.gz: no one module is at the top; choose from a, b with --top\n',
+  );
+  expect(gatewright('simulate', ...common, '--top', 'a', '--vectors', 'in.csv').stdout).toMatch(/0 +1\n +1 +0\n/);
+});
+
+test("Yosys' own cells, written without expressions, need no library", async (context) => {
+  needPeers(context, 'yosys');
+  const { netlist, verilog } = iscasCircuit(context, 's27');
+  const { run, path } = scratch({ 's27.v': verilog });
+  run('yosys', '-q', '-p', 'read_verilog s27.v; synth -auto-top; write_verilog -noexpr cells.v; write_verilog plain.v');
+  for (const file of ['cells.v', 'plain.v'])
+    expect(await checkEquivalence(netlist, await loadDesign(path(file)))).toMatchObject(PROVED);
+});
