@@ -4,6 +4,7 @@ const shared = { setupFiles: ['test/support/setup.ts'] };
 
 export default defineConfig({
   test: {
+    maxWorkers: '100%',
     projects: [
       {
         test: {

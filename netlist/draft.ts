@@ -157,7 +157,10 @@ export class NetlistDraft {
     const compacted = this.netKind.map((kind, net) => (canonical(net) === net ? netKind.push(kind) - 1 : NONE));
     const final = (net: number): number => compacted[canonical(net)];
     const finalNets = (nets: readonly number[]): number[] => nets.map(final);
-    const finalPort = ({ name, nets }: Port): Port => makePort(name, finalNets(nets));
+    const finalPort = ({ name, nets, range }: Port): Port => makePort(name, finalNets(nets), range);
+    const isRenumbered = netKind.length < this.netKind.length;
+    const finalSignal = ({ name, scope, nets, range }: Signal): Signal =>
+      range ? { name, scope, nets: finalNets(nets), range } : { name, scope, nets: finalNets(nets) };
     return {
       name: this.name,
       file: this.file,
@@ -187,7 +190,7 @@ export class NetlistDraft {
       })),
       sourceArcs: this.sourceArcs(),
       scopes: this.scopes,
-      signals: this.signals.map((signal) => ({ ...signal, nets: finalNets(signal.nets) })),
+      signals: isRenumbered ? this.signals.map(finalSignal) : this.signals,
       pathGroups: this.pathGroups.map(({ name, from, to }) => ({
         name,
         from: from && finalNets(from),

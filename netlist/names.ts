@@ -39,8 +39,17 @@ const scopePrefixes = cachedPer(({ scopes }: Netlist): string[] => {
   return prefixes;
 });
 
-export function bitName({ name, nets }: Port | Signal, bit: number): string {
-  return nets.length === 1 ? name : `${name}[${bit}]`;
+export function bitName({ name, nets, range }: Port | Signal, bit: number): string {
+  if (nets.length === 1) return name;
+  return `${name}[${range ? range[1] + Math.sign(range[0] - range[1]) * bit : bit}]`;
+}
+
+/** Of a bus's bits, the one with the index that `name` ends in. */
+export function bitNamed<Bit extends { readonly name: string }>(bits: readonly Bit[], name: string): Bit {
+  const index = name.slice(name.lastIndexOf('['));
+  const found = bits.length === 1 && index === '[0]' ? bits[0] : bits.find((bit) => bit.name.endsWith(index));
+  if (found) return found;
+  throw new InputError(`there is no ${quote(name)}: the bits are ${bits[0].name} to ${bits[bits.length - 1].name}`);
 }
 
 /** A name for each bit of some ports, by which designs are matched. A lone `a[0]` is the same bit as a one-bit `a`. */

@@ -14,9 +14,18 @@ export const SHARED_NET = 1;
 /** Driven by stacks and a precharge device; keeps its charge when none drives. */
 export const PRECHARGED_NET = 2;
 
+/** A bus's declared indices, most significant first. It is left out for the usual `[width - 1:0]`. */
+export type BitRange = readonly [left: number, right: number];
+
+export function unusualRange(left: number, right: number): BitRange | undefined {
+  return right === 0 && left >= 0 ? undefined : [left, right];
+}
+
 export interface Port {
   readonly name: string;
   readonly width: number;
+  /** @internal */
+  readonly range?: BitRange;
   /** @internal Least significant first. */
   readonly nets: readonly number[];
 }
@@ -26,6 +35,7 @@ export interface Signal {
   readonly name: string;
   readonly scope: number;
   readonly nets: readonly number[];
+  readonly range?: BitRange;
 }
 
 /** One block of the hierarchy. Parents come before their children. */
@@ -119,8 +129,8 @@ export interface Netlist {
   /** @internal */ readonly operations: readonly Operation[];
 }
 
-export function makePort(name: string, nets: readonly number[]): Port {
-  return { name, width: nets.length, nets };
+export function makePort(name: string, nets: readonly number[], range?: BitRange): Port {
+  return { name, width: nets.length, nets, ...(range && { range }) };
 }
 
 export function typeOf(netlist: Netlist, cell: number): CellType {

@@ -1,9 +1,9 @@
 import { holdsState } from '../netlist/cells.js';
 import { TICKS_PER_PS } from '../netlist/delays.js';
-import { InputError, type SourceLocation, quote } from '../netlist/errors.js';
+import { type SourceLocation } from '../netlist/errors.js';
 import { type Expression, evaluate } from '../netlist/expression.js';
 import { ONE, X, Z, ZERO } from '../netlist/logic.js';
-import { bitName, cellName, findSignal, netName, signalPath } from '../netlist/names.js';
+import { bitName, bitNamed, cellName, findSignal, netName, signalPath } from '../netlist/names.js';
 import {
   NONE,
   type Netlist,
@@ -75,14 +75,12 @@ function unknownOperand(expression: Expression, levels: Uint8Array): number {
 
 /** The bits of a signal, or the one that `name[3]` picks, each with its full name. */
 export function bitsNamed(netlist: Netlist, name: string): { name: string; net: number }[] {
-  const [, stem, index] = /^(.+)\[(\d+)\]$/.exec(name) ?? [];
+  const [, stem] = /^(.+)\[-?\d+\]$/.exec(name) ?? [];
   const isWhole = !stem || netlist.signals.some((each) => each.name === name || signalPath(netlist, each) === name);
   const signal = findSignal(netlist, isWhole ? name : stem);
   const path = { ...signal, name: signalPath(netlist, signal) };
   const bits = signal.nets.map((net, bit) => ({ name: bitName(path, bit), net }));
-  if (isWhole) return bits;
-  if (Number(index) < bits.length) return [bits[Number(index)]];
-  throw new InputError(`${quote(stem)} has no bit ${index}; its width is ${bits.length}`);
+  return isWhole ? bits : [bitNamed(bits, name)];
 }
 
 /**

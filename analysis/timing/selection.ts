@@ -1,8 +1,7 @@
-import { InputError, quote } from '../../netlist/errors.js';
-import { bitName } from '../../netlist/names.js';
+import { bitName, bitNamed } from '../../netlist/names.js';
 import type { Port } from '../../netlist/netlist.js';
 
-const BIT_SELECT = /^(.+)\[(\d+)\]$/;
+const BIT_SELECT = /^(.+)\[(-?\d+)\]$/;
 
 export interface Bit {
   readonly name: string;
@@ -15,9 +14,8 @@ export const bitsOf = (port: Port): Bit[] => port.nets.map((net, bit) => ({ name
 export function selected(name: string, find: (name: string) => Port | undefined): Bit[] | undefined {
   const whole = find(name);
   if (whole) return bitsOf(whole);
-  const [, stem, index] = BIT_SELECT.exec(name) ?? [];
+  const [, stem] = BIT_SELECT.exec(name) ?? [];
   const port = stem === undefined ? undefined : find(stem);
   if (!port) return undefined;
-  if (Number(index) < port.width) return [bitsOf(port)[Number(index)]];
-  throw new InputError(`there is no ${quote(name)}: the bits of ${quote(stem)} are 0 to ${port.width - 1}`);
+  return [bitNamed(bitsOf(port), name)];
 }

@@ -41,10 +41,10 @@ class Flattener {
   flatten(): Netlist {
     const { draft, tree, top } = this;
     const nets = this.unboundNets(top);
-    for (const { name, direction, nets: own, line } of top.ports) {
+    for (const { name, direction, range, nets: own, line } of top.ports) {
       if (direction === 'inout') tree.fail(`port ${quote(name)} is inout; split it into an input and an output`, line);
       const bits = own.map((net) => this.bound(nets, net));
-      (direction === 'input' ? draft.inputs : draft.outputs).push(makePort(name, bits));
+      (direction === 'input' ? draft.inputs : draft.outputs).push(makePort(name, bits, range));
       for (const net of direction === 'input' ? bits : []) {
         if (this.sources.has(net)) tree.fail(`input ${quote(name)} is tied to a constant or another input`, line);
         this.sources.add(net);
@@ -74,7 +74,7 @@ class Flattener {
   private expand(module: Module, nets: Int32Array, scope: number): void {
     const { draft, tree } = this;
     const bound = (own: number): number => this.bound(nets, own);
-    for (const signal of module.signals) draft.signals.push({ name: signal.name, scope, nets: signal.nets.map(bound) });
+    for (const signal of module.signals) draft.signals.push({ ...signal, scope, nets: signal.nets.map(bound) });
     for (const { nets: pair, line } of module.joins) this.join(bound(pair[0]), bound(pair[1]), line);
     for (const [net, level] of module.initialLevels) this.initialLevels.push([bound(net), level]);
     for (const { type, inputs, output, line } of module.cells)

@@ -2,7 +2,7 @@ import type { CellType } from '../cells.js';
 import { InputError, listed, quote, unknownName } from '../errors.js';
 import type { Part, PartLibrary } from '../library.js';
 import { LIMITS } from '../limits.js';
-import { CONSTANT_NETS } from '../netlist.js';
+import { type BitRange, CONSTANT_NETS } from '../netlist.js';
 import { YOSYS_CELLS } from './yosys-cells.js';
 
 export interface HierarchyOptions {
@@ -17,6 +17,7 @@ export const IMPLIED_CLOCK = CONSTANT_NETS;
 export const FIRST_OWN_NET = IMPLIED_CLOCK + 1;
 
 export interface NamedNets {
+  readonly range?: BitRange;
   readonly name: string;
   readonly nets: readonly number[];
 }

@@ -41,7 +41,7 @@ class Namesakes {
     return found && { bits: [{ ...found, net }] };
   }
 
-  matchPort({ width, nets }: Port): PortMatch {
+  matchPort({ width, nets, range: declared }: Port): PortMatch {
     const whole = this.variables.find((variable) => variable.width === width);
     if (whole) return { bits: nets.map((net, bit) => ({ code: whole.code, bit, net })) };
     const [first] = this.variables;
@@ -49,9 +49,15 @@ class Namesakes {
     if (!first.range || first.width > width || (this.variables.length === 1 && first.width > 1)) return misfit;
     const pieces = [...this.indexed()].sort(([a], [b]) => a - b);
     // Only a full set shows where the port's own indices start.
+    const isAscending = declared !== undefined && declared[0] < declared[1];
     const lowest = pieces.length === width ? pieces[0][0] : 0;
     if (pieces.some(([index]) => index < lowest || index >= lowest + width)) return misfit;
-    return { bits: pieces.map(([index, piece]) => ({ ...piece, net: nets[index - lowest] })) };
+    return {
+      bits: pieces.map(([index, piece]) => ({
+        ...piece,
+        net: nets.at(isAscending ? lowest - index - 1 : index - lowest) as number,
+      })),
+    };
   }
 
   private indexed(): Map<number, Omit<BoundBit, 'net'>> {

@@ -3,7 +3,7 @@ import { getOrCreate } from '../collections.js';
 import { InputError, listed, quote } from '../errors.js';
 import { normaliseText } from '../files.js';
 import { LIMITS } from '../limits.js';
-import type { Netlist } from '../netlist.js';
+import { type BitRange, type Netlist, unusualRange } from '../netlist.js';
 import { inferClocks } from '../passes/clocks.js';
 import { flatten } from './flatten.js';
 import { type Json, JsonObject, parseJson } from './located-json.js';
@@ -21,6 +21,13 @@ function digitsOf(value: Json | undefined): string {
     : typeof value === 'string'
       ? value
       : '';
+}
+
+/** `offset` is the lowest index, and `upto` says that it is the most significant bit's. */
+function rangeOf(wire: JsonObject, width: number): BitRange | undefined {
+  const offset = wire.get('offset');
+  const low = Number.isSafeInteger(offset) ? (offset as number) : 0;
+  return wire.get('upto') ? unusualRange(low, low + width - 1) : unusualRange(low + width - 1, low);
 }
 
 class YosysJsonReader {
@@ -97,8 +104,9 @@ class YosysJsonReader {
       if (!direction) this.fail(`port ${quote(name)} needs a direction of input, output or inout`, port.line);
       const nets = netsOf(name, port.get('bits'), port.line);
       if (nets.length === 0) continue;
-      module.ports.push({ name, direction, nets, line: port.line });
-      module.signals.push({ name, nets });
+      const range = rangeOf(port, nets.length);
+      module.ports.push({ name, direction, nets, range, line: port.line });
+      module.signals.push({ name, nets, range });
     }
 
     const portNames = new Set(module.ports.map(({ name }) => name));
@@ -106,7 +114,7 @@ class YosysJsonReader {
     for (const [name, wire] of this.members(json, 'netnames')) {
       const nets = netsOf(name, wire.get('bits'), wire.line);
       if (nets.length > 0 && !portNames.has(name))
-        (wire.get('hide_name') ? madeUp : module.signals).push({ name, nets });
+        (wire.get('hide_name') ? madeUp : module.signals).push({ name, nets, range: rangeOf(wire, nets.length) });
       const init = this.attribute(wire, 'init');
       nets.forEach((net, bit) => {
         const digit = init[init.length - 1 - bit];

@@ -39,7 +39,7 @@ test.each([
 
 test.each([
   [{ inputDelays: { y: 1 } }, /unknown input 'y'/],
-  [{ outputDelays: { 'z[1]': 1 } }, /no 'z\[1\]': the bits of 'z' are 0 to 0/],
+  [{ outputDelays: { 'z[1]': 1 } }, /no 'z\[1\]': the bits are z to z/],
   [{ period: Infinity }, /the period must be a number from 0 to/],
   [{ constants: { ss: 1 } }, /unknown input or stored signal 'ss'. Did you mean 's'/],
   [{ constants: { m: 1 } }, /'m' cannot be held: it is neither/],

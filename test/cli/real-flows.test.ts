@@ -84,3 +84,15 @@ test("Yosys' own cells, written without expressions, need no library", async (co
   for (const file of ['cells.v', 'plain.v'])
     expect(await checkEquivalence(netlist, await loadDesign(path(file)))).toMatchObject(PROVED);
 });
+
+test('bits keep their declared indices in every format', async (context) => {
+  needPeers(context, 'yosys');
+  const source =
+    'module r(input [0:3] a, input [5:2] b, output [-1:0] y); assign y = {a[0] & ~b[2], a[3] | b[4]}; endmodule';
+  const { run, path, write } = scratch({ 'r.v': source });
+  run('yosys', '-q', '-p', 'read_verilog r.v; synth -top r; write_blif r.blif; write_json r.json');
+  const design = await loadDesign(path('r.v'));
+  write('again.v', toVerilog(design));
+  for (const file of ['r.blif', 'r.json', 'again.v'])
+    expect(await checkEquivalence(design, await loadDesign(path(file))), file).toMatchObject(PROVED);
+});

@@ -98,5 +98,5 @@ test('a bus is asked about by its lowest unknown bit, or by one bit', () => {
     'a[2]',
     undefined,
   ]);
-  expect(() => sim.explainUnknown('y[3]')).toThrow(/has no bit 3/);
+  expect(() => sim.explainUnknown('y[3]')).toThrow(/there is no 'y\[3\]'/);
 });

@@ -58,8 +58,11 @@ export class Elaboration {
       const isDriven = nets.some((net) => wiring.isDriven(net));
       if (direction === 'input' && isDriven)
         this.context.sources.fail(position, `input ${quote(name)} is driven inside ${quote(top.name)}`);
-      wiring.draft[(direction === 'inout' ? isDriven : isOutput) ? 'outputs' : 'inputs'].push(makePort(name, nets));
+      wiring.draft[(direction === 'inout' ? isDriven : isOutput) ? 'outputs' : 'inputs'].push(
+        makePort(name, nets, scope.rangeOf(name)),
+      );
     }
+    if (this.depth === 0) release(top, scope);
     return wiring.finish();
   }
 
@@ -150,8 +153,9 @@ export class Elaboration {
           if (direction && !isPort)
             throw new InputError(`${quote(name)} is not in the port list of ${quote(module.name)}`);
           const { left, right, width } = boundsOf(declared, constants);
+          const newNet = (): number => tiedTo ?? wiring.newNet();
           scope.declare(name, {
-            nets: bound.get(name) ?? range(width).map(() => tiedTo ?? wiring.newNet()),
+            nets: bound.get(name) ?? (width === 1 ? [newNet()] : range(width).map(newNet)),
             left,
             right,
             isSigned,
@@ -340,6 +344,13 @@ export class Elaboration {
       ),
     };
   }
+}
+
+/** The design's top module is expanded only once, and its text takes more room than the netlist that it gives. */
+function release({ items, declarations }: Module, scope: Scope): void {
+  items.length = 0;
+  scope.variables.clear();
+  for (const [name, { direction }] of declarations) if (!direction) declarations.delete(name);
 }
 
 function isEmpty({ items, table, problem, declarations }: Module): boolean {

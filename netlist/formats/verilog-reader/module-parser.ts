@@ -28,6 +28,7 @@ const SWITCH_LEVEL = words(
 
 class ModuleParser {
   readonly module: Module;
+  private readonly nameLists = new Map<string, readonly string[]>();
 
   constructor(private readonly tokens: Tokens) {
     const { position, preprocessor } = tokens;
@@ -155,9 +156,13 @@ class ModuleParser {
     tokens.list(() => {
       const { position } = tokens;
       const name = tokens.isName() ? tokens.next() : undefined;
-      const [range, { values, names }] = [parseRange(tokens), parseBindings(tokens)];
-      if (/^(strong|weak|pull|supply|highz)[01]$/.test(String(values[0])) && !tokens.is(';') && !tokens.is(','))
+      const [range, { values: bound, names }] = [parseRange(tokens), parseBindings(tokens)];
+      if (/^(strong|weak|pull|supply|highz)[01]$/.test(String(bound[0])) && !tokens.is(';') && !tokens.is(','))
         tokens.fail('drive strengths are not modelled');
+      // A million of these may be kept, so each list is cut to size and shares its names with their declarations.
+      const values = bound.map((value) =>
+        typeof value === 'string' ? (module.declarations.get(value)?.name ?? value) : value,
+      );
       module.items.push({
         kind: 'instance',
         position,
@@ -167,7 +172,7 @@ class ModuleParser {
         range,
         settings,
         values,
-        names,
+        names: names && getOrCreate(this.nameLists, names.join(' '), () => names),
         allowsImplicitNets,
       });
     });

@@ -6,6 +6,7 @@ import {
   CONSTANT_NETS,
   NONE,
   type Netlist,
+  type Port,
   allInputPorts,
   connectivityOf,
   firstDrivers,
@@ -89,9 +90,11 @@ function withPortAttributes(netlist: Netlist, top: Module): Netlist {
     clocks,
     top.ports.find((name) => attribute(name, PORT_ATTRIBUTES.reset) !== undefined),
   );
-  const renamed = <Named extends { name: string }>(port: Named): Named => {
+  const renamed = (port: Port): Port => {
     const hex = attribute(port.name, PORT_ATTRIBUTES.name);
-    return hex && /^([\da-f]{2})+$/.test(hex) ? { ...port, name: Buffer.from(hex, 'hex').toString() } : port;
+    const [left, right] = attribute(port.name, PORT_ATTRIBUTES.range)?.split(' ').map(Number) ?? [];
+    const ranged = Math.abs(left - right) + 1 === port.width ? { ...port, range: [left, right] as const } : port;
+    return hex && /^([\da-f]{2})+$/.test(hex) ? { ...ranged, name: Buffer.from(hex, 'hex').toString() } : ranged;
   };
   const [inputs, outputs] = [clocked.inputs.map(renamed), clocked.outputs.map(renamed)];
   const aliases = [...inputs, ...outputs]

@@ -2,6 +2,7 @@ import { BUFFER } from '../../cells.js';
 import { range } from '../../collections.js';
 import { InputError, closestName, quote } from '../../errors.js';
 import { ONE, X, ZERO } from '../../logic.js';
+import { type BitRange, unusualRange } from '../../netlist.js';
 import type { Expr } from './ast.js';
 import { type Bit, BitLogic } from './bit-logic.js';
 import { type Constant, checkedWidth, numberOf, tryConstant } from './constants.js';
@@ -45,7 +46,13 @@ export class Scope {
 
   declare(name: string, variable: Variable): void {
     this.variables.set(name, variable);
-    this.wiring.draft.signals.push({ name, scope: this.index, nets: variable.nets });
+    const [signal, range] = [{ name, scope: this.index, nets: variable.nets }, this.rangeOf(name)];
+    this.wiring.draft.signals.push(range ? { ...signal, range } : signal);
+  }
+
+  rangeOf(name: string): BitRange | undefined {
+    const { left = 0, right = 0 } = this.variable(name);
+    return unusualRange(left, right);
   }
 
   /** A name that is first met in a connection is a one-bit wire. */

@@ -10,7 +10,7 @@ import type { Arcs } from './wiring.js';
 const MOST_INPUTS = 8;
 const MOST_TERMS = 200;
 
-/** A `specify` block, by the names of port bits. */
+/** A `specify` block, by the names of port bits, which are numbered by position. */
 export interface Specification {
   readonly paths: readonly { readonly from: string; readonly to: string; readonly arcs: Arcs }[];
   readonly checks: readonly PartCheck[];
@@ -55,7 +55,9 @@ function slowest(all: readonly Arcs[]): Arcs {
  */
 export function specifiedPart(netlist: Netlist, { paths, checks }: Specification): Part {
   const portBits = (kind: 'inputs' | 'outputs'): [number, string][] =>
-    netlist[kind].flatMap((port) => port.nets.map((net, bit): [number, string] => [net, bitName(port, bit)]));
+    netlist[kind].flatMap((port) =>
+      port.nets.map((net, bit): [number, string] => [net, bitName({ ...port, range: undefined }, bit)]),
+    );
   const inputs = new Map(portBits('inputs'));
   const internals = new Map<number, PartOutput>();
   const ownArcs = (cell: number): Arcs[] =>

@@ -45,7 +45,7 @@ export class Wiring {
     if (inputs.length > LIMITS.fanIn)
       throw new InputError(`a gate may have at most ${LIMITS.fanIn} inputs, not ${inputs.length}`);
     this.countDriver(output, type);
-    const cell = this.draft.addCell(type, inputs, output, { ...this.where, init });
+    const cell = this.draft.addCell(type, inputs, output, { scope: this.where.scope, line: this.where.line, init });
     if (arcs) inputs.forEach((_, pin) => this.draft.setArc(cell, pin, ...arcs));
     return output;
   }

@@ -8,7 +8,12 @@ export interface VerilogPort extends Port {
 }
 
 /** What Verilog cannot say of a port, for reading it back. Yosys keeps these. A name is given as UTF-8 in hexadecimal. */
-export const PORT_ATTRIBUTES = { clock: 'gatewright_clock', reset: 'gatewright_reset', name: 'gatewright_name' };
+export const PORT_ATTRIBUTES = {
+  clock: 'gatewright_clock',
+  reset: 'gatewright_reset',
+  name: 'gatewright_name',
+  range: 'gatewright_range',
+};
 
 /**
  * The top module's ports: clocks, reset, inputs, outputs. Given a fresh name space it always names them the same
@@ -31,12 +36,19 @@ export function topPorts(netlist: Netlist, identifiers: Identifiers): VerilogPor
   });
 }
 
-function attributeOf({ clocks, reset }: Netlist, { name, identifier, direction }: VerilogPort): string | undefined {
+function attributeOf(
+  { clocks, reset }: Netlist,
+  { name, identifier, direction, range }: VerilogPort,
+): string | undefined {
   const clock = direction === 'input' && clocks.find((each) => each.name === name);
   if (clock) return `${PORT_ATTRIBUTES.clock} = "${clock.rise} ${clock.fall}"`;
   if (direction === 'input' && reset?.name === name) return PORT_ATTRIBUTES.reset;
   const isRenamed = identifier !== name && identifier !== `\\${name} `;
-  return isRenamed ? `${PORT_ATTRIBUTES.name} = "${Buffer.from(name).toString('hex')}"` : undefined;
+  const original = [
+    isRenamed && `${PORT_ATTRIBUTES.name} = "${Buffer.from(name).toString('hex')}"`,
+    range && `${PORT_ATTRIBUTES.range} = "${range.join(' ')}"`,
+  ];
+  return original.filter(Boolean).join(', ') || undefined;
 }
 
 export function portDeclaration({ direction, width, identifier, attribute }: VerilogPort): string {
