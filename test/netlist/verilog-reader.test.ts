@@ -24,13 +24,13 @@ function outputs(ports: string, body: string, inputs = {}) {
   return Object.fromEntries(netlist.outputs.map(({ name }) => [name, sim.readBits(name)]));
 }
 
-describe('pitfalls', () => {
-  test('1: an escaped name is its own net, and ends at any white space', () => {
+describe('inputs that trip netlist tools', () => {
+  test('an escaped name is its own net, and ends at any white space', () => {
     const body = "wire [1:0] q = 2'b10; wire \\q[1] = 1'b0; wire \\en\n= 1'b1; assign y = {q[1], \\q[1] , en};";
     expect(outputs('output [2:0] y', body)).toEqual({ y: '101' });
   });
 
-  test('2: ranges join by position', () => {
+  test('ranges join by position', () => {
     const body =
       "wire [0:3] a = 4'b1000; wire [3:0] y = a; assign h = a; wire [1:-2] n = a; assign bits = {a[0], y[3], h[5], n[1], n[-2]};";
     expect(outputs('output [5:2] h, output [4:0] bits', body)).toEqual({ h: '1000', bits: '11110' });
@@ -44,11 +44,11 @@ describe('pitfalls', () => {
     ["2'sb10", '1110'],
     ["4 'b 1_0", '0010'],
     ["4'h1F", '1111'],
-  ])('3: %s is %s', (literal, bits) => {
+  ])('%s is %s', (literal, bits) => {
     expect(outputs('output [3:0] y', `assign y = ${literal};`)).toEqual({ y: bits });
   });
 
-  test('3: a constant that is cut warns, and a wide one keeps every bit', () => {
+  test('a constant that is cut warns, and a wide one keeps every bit', () => {
     expect(inModule('output [3:0] y', "assign y = 4'h1F;").warnings).toEqual([
       expect.stringMatching(/^t\.v:2: .*does not fit in 4 bits/),
     ]);
@@ -57,19 +57,19 @@ describe('pitfalls', () => {
     ).toBe(9007199254740993n);
   });
 
-  test('4: a concatenation on the left aliases nets and adds no gate', () => {
+  test('a concatenation on the left aliases nets and adds no gate', () => {
     const [ports, body] = ['input a, b, output p, output [2:0] r', "assign {p, r[0], r[2:1]} = {b, {2{a}}, 1'b0};"];
     expect(outputs(ports, body, { a: 1, b: 0 })).toEqual({ p: '0', r: '101' });
     expect(inModule(ports, body).netlist.cellCount).toBe(0);
   });
 
-  test('5: an attribute may hold its own closing mark', () => {
+  test('an attribute may hold its own closing mark', () => {
     const text =
       'module inv(input A, output Y); not (Y, A); endmodule module t(input a, output y); (* note = "x*);" *) inv g(.A(a), .Y(y)); endmodule';
     expect(read(text).netlist.cellCount).toBe(1);
   });
 
-  test('6: a mistyped net is implicit and warned of, until `default_nettype none', () => {
+  test('a mistyped net is implicit and warned of, until `default_nettype none', () => {
     const module = (name: string) =>
       `module ${name}(input a, b, output y); wire carry; and (cary, a, b); buf (y, carry); endmodule\n`;
     expect(read(`${module('t')}\`default_nettype none`).warnings).toEqual(['t.v: nothing drives carry']);
@@ -79,7 +79,7 @@ describe('pitfalls', () => {
     );
   });
 
-  test('7: narrow and empty connections, several outputs, and arrays of gates', () => {
+  test('narrow and empty connections, several outputs, and arrays of gates', () => {
     const sub = 'module sub(output [3:0] o, input [3:0] i, input e); assign o = i; endmodule\n';
     const { netlist, warnings } = read(`${sub}module t(output [3:0] o); sub u(.o(o), .i(2'b11), .e()); endmodule`);
     expect([new Simulator(netlist).settle().readBits('o'), warnings]).toEqual([
@@ -95,13 +95,13 @@ describe('pitfalls', () => {
     });
   });
 
-  test('8: a byte-order mark and CRLF change nothing, and no module is an error', () => {
+  test('a byte-order mark and CRLF change nothing, and no module is an error', () => {
     const { netlist } = read('\uFEFFmodule t(\\a\r\n, y);\r\ninput a;\r\noutput y;\r\nbuf (y, \\a\r\n);\r\nendmodule');
     expect([netlist.name, netlist.inputs[0].name]).toEqual(['t', 'a']);
     expect(() => read('// nothing\n')).toThrow('t.v: it has no module');
   });
 
-  test('9: delays round once to the precision, and one that vanishes is warned of', async () => {
+  test('delays round once to the precision, and one that vanishes is warned of', async () => {
     const { netlist, warnings } = read(
       '`timescale 1ns/10ps\nmodule t(input a, output p, q, r);\nbuf #0.126 (p, a);\nbuf #0.004 (q, a);\nbuf #(1:2:3) (r, a);\nendmodule',
     );
@@ -121,17 +121,17 @@ describe('pitfalls', () => {
     return levels.flatMap((level, time) => (level === (levels[time - 1] ?? 'x') ? [] : [`${level}@${time}`])).join(' ');
   };
 
-  test('10: gate delays are inertial', () => {
+  test('gate delays are inertial', () => {
     const pulses = { 10: { a: 1 }, 14: { a: 0 }, 30: { a: 1 }, 36: { a: 0 }, 50: { a: 1 }, 55: { a: 0 } };
     expect(trace('buf #5 (y, a);', pulses, 70)).toBe('0@5 1@35 0@41 1@55 0@60');
     expect(trace('or #5 (y, a, b);', { 10: { a: 1 }, 12: { b: 1 } }, 20)).toBe('0@5 1@15');
   });
 
-  test('11: rise and fall follow the output', () => {
+  test('rise and fall follow the output', () => {
     expect(trace('not #(3,7) (y, a);', { 10: { a: 1 }, 20: { a: 0 }, 30: { a: 'x' } }, 40)).toBe('1@3 0@17 1@23 x@33');
   });
 
-  test('12: a loop with no delay is stopped, and one with delay oscillates', () => {
+  test('a loop with no delay is stopped, and one with delay oscillates', () => {
     const sim = new Simulator(inModule('input en, output y', 'nand (y, en, y);').netlist, { delays: 'zero' }).settle();
     expect(() => sim.settle({ en: 1 })).toThrow(OscillationError);
     expect(trace('nand #2 (y, a, y);', { 5: { a: 1 } }, 12)).toBe('1@2 0@7 1@9 0@11');
@@ -140,19 +140,19 @@ describe('pitfalls', () => {
   test.each([
     ['', '0'],
     ['#1', '1'],
-  ])('13: behind a clock buffer with delay %j, the second flip-flop takes %s', (delay, q2) => {
+  ])('behind a clock buffer with delay %j, the second flip-flop takes %s', (delay, q2) => {
     const body = `reg q1 = 0, q2 = 0; buf ${delay} (late, clk); always @(posedge clk) q1 <= 1; always @(posedge late) q2 <= q1; assign y = {q1, q2};`;
     const sim = new Simulator(inModule('input clk, output [1:0] y', body).netlist, { delays: 'source' });
     expect(sim.step().step().readBits('y')).toBe(`1${q2}`);
   });
 
-  test('14: unknowns and shared nets', () => {
+  test('unknowns and shared nets', () => {
     const body = `and (y[0], 1'b0, s); or (y[1], 1'b1, s); assign y[2] = s ? one : one2; assign y[3] = (s & one) | (~s & one2);
       buf (y[4], 1'b0); buf (y[4], one); bufif1 (y[5], 1'b0, 1'b0); buf (y[5], one);`;
     expect(outputs('input s, one, one2, output [5:0] y', body, { s: 'x', one: 1, one2: 1 })).toEqual({ y: '1xx110' });
   });
 
-  test('15: the longest path may be false', async () => {
+  test('the longest path may be false', async () => {
     const body = 'buf #10 (d1,a); assign #1 m = s ? d1 : a; buf #10 (d2,m); assign #1 y = s ? m : d2;';
     expect(await analyseTiming(inModule('input a, s, output y', body).netlist)).toMatchObject({
       unit: 'ps',

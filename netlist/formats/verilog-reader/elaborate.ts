@@ -1,18 +1,20 @@
 import { cachedPer, getOrCreate, range } from '../../collections.js';
 import { NetlistDraft } from '../../draft.js';
-import { InputError, closestName, quote, unknownName } from '../../errors.js';
+import { InputError, closestName, quote } from '../../errors.js';
 import type { Part, PartLibrary } from '../../library.js';
 import { LIMITS } from '../../limits.js';
 import { X } from '../../logic.js';
 import { bitName } from '../../names.js';
 import { type Netlist, ROOT_SCOPE, makePort } from '../../netlist.js';
-import type { Assignment, Bindings, Expr, Instantiation, Module, Statement, TimedEvent } from './ast.js';
-import { type Constant, type Constants, arcsOf, boundsOf, fromLevels, ticksOf, tryConstant } from './constants.js';
+import type { Assignment, Bindings, Declaration, Expr, Instantiation, Module, Statement } from './ast.js';
+import { type Constants, arcsOf, boundsOf } from './constants.js';
 import { type Site, type Terminal, connectionsOf, gatePrimitive } from './instances.js';
 import { ProcessLowering } from './processes.js';
-import { Beyond, Scope } from './scope.js';
-import type { Sources } from './sources.js';
-import { type Specification, specifiedPart } from './specified-part.js';
+import { constantIn, constantsOf, overridesOf } from './parameters.js';
+import { Scope } from './scope.js';
+import { specificationOf } from './specification.js';
+import { type Sources, beyond } from './sources.js';
+import { specifiedPart } from './specified-part.js';
 import { type Primitive, primitiveOf } from './udp.js';
 import { type Arcs, Wiring } from './wiring.js';
 
@@ -47,13 +49,11 @@ export class Elaboration {
   }
 
   /** An `inout` is an output if something inside drives it, and an input otherwise. */
-  netlist(constants = this.constantsOf(this.top, new Map())): Netlist {
+  netlist(constants = constantsOf(this.top, new Map(), this.wiring, this.context.sources)): Netlist {
     const { top, wiring } = this;
     const scope = this.expand(top, ROOT_SCOPE, constants, [], this.depth);
     for (const { name, isOutput } of this.terminalsOf(top, constants)) {
-      const { direction, position } = top.declarations.get(name) as NonNullable<
-        ReturnType<Module['declarations']['get']>
-      >;
+      const { direction, position } = top.declarations.get(name) as Declaration;
       const nets = scope.targets(name);
       const isDriven = nets.some((net) => wiring.isDriven(net));
       if (direction === 'input' && isDriven)
@@ -66,50 +66,12 @@ export class Elaboration {
     return wiring.finish();
   }
 
-  /** Gives errors from the work the place that they lack. */
-  private at<T>(position: number, work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      if (error instanceof Beyond) this.context.sources.unsupported(position, error.message);
-      if (error instanceof InputError && !error.location) this.context.sources.fail(position, error.message);
-      throw error;
-    }
-  }
-
-  private constantsOf(module: Module, overrides: Constants): Constants {
-    if (module.problem) throw module.problem;
-    const scope = new Scope(this.wiring, ROOT_SCOPE);
-    for (const { name, value, range: declared, position } of module.parameters) {
-      this.at(position, () => {
-        const given = overrides.get(name) ?? this.constantIn(scope, value);
-        const { levels, isSigned } = given;
-        const sized =
-          declared &&
-          levels &&
-          new Uint8Array(boundsOf(declared, scope.constants).width).map(
-            (_, bit) => levels[bit] ?? (isSigned ? levels[levels.length - 1] : 0),
-          );
-        scope.constants.set(name, sized ? fromLevels(sized) : given);
-      });
-    }
-    return scope.constants;
-  }
-
-  private constantIn(scope: Scope, expr: Expr): Constant {
-    const simple = tryConstant(expr, scope.constants);
-    if (simple) return simple;
-    const bits = scope.bits(expr);
-    if (bits.every((bit) => bit === 0 || bit === 1)) return fromLevels(Uint8Array.from(bits as number[]));
-    throw new InputError("a parameter's value must be constant");
-  }
-
   private terminalsOf(module: Module, constants: Constants): Terminal[] {
     return module.ports.map((name) => {
       const declaration = module.declarations.get(name);
       if (!declaration?.direction)
         this.context.sources.fail(module.position, `port ${quote(name)} is not declared input, output or inout`);
-      const { width } = this.at(declaration.position, () => boundsOf(declaration.range, constants));
+      const { width } = this.context.sources.at(declaration.position, () => boundsOf(declaration.range, constants));
       return { name, width, isOutput: declaration.direction !== 'input' };
     });
   }
@@ -128,11 +90,11 @@ export class Elaboration {
     const bound = new Map(module.ports.map((name, place) => [name, ports[place]]));
     const startLevels = new Map<number, number>();
     const start = (target: Expr, value: Expr): void => {
-      const levels = this.constantIn(scope, value).levels ?? [];
+      const levels = constantIn(scope, value).levels ?? [];
       scope.targets(target).forEach((net, bit) => startLevels.set(net, Math.min(levels[bit] ?? 0, X)));
     };
     const startAll = (statement: Statement): void => {
-      if (statement.kind === 'if') throw new Beyond("'if' in an 'initial' block");
+      if (statement.kind === 'if') beyond("'if' in an 'initial' block");
       if (statement.kind === 'block') statement.statements.forEach(startAll);
       else start(statement.target, statement.value);
     };
@@ -149,7 +111,7 @@ export class Elaboration {
         direction,
       } of module.declarations.values()) {
         if (bound.has(name) !== isPort) continue;
-        this.at(position, () => {
+        this.context.sources.at(position, () => {
           if (direction && !isPort)
             throw new InputError(`${quote(name)} is not in the port list of ${quote(module.name)}`);
           const { left, right, width } = boundsOf(declared, constants);
@@ -164,7 +126,8 @@ export class Elaboration {
         });
       }
     }
-    for (const item of module.items) if (item.kind === 'initial') this.at(item.position, () => startAll(item.body));
+    for (const item of module.items)
+      if (item.kind === 'initial') this.context.sources.at(item.position, () => startAll(item.body));
 
     for (const item of module.items) {
       wiring.where = { scope: index, line: item.position };
@@ -174,7 +137,7 @@ export class Elaboration {
         arcsOf(delays, constants, module.timescale, () =>
           warn("a delay here rounds to 0 at the timescale's precision"),
         );
-      this.at(item.position, () => {
+      this.context.sources.at(item.position, () => {
         if (item.kind === 'instance')
           this.instantiate(item, { scope, warn, newNet: () => wiring.newNet() }, arcs, depth);
         else if (item.kind === 'assign') this.assign(scope, item, arcs(item.delays));
@@ -225,7 +188,7 @@ export class Elaboration {
     }
     if (module.table) return this.addPrimitive(instance, module, site, arcs(instance.settings));
 
-    const constants = this.constantsOf(module, this.overrides(instance, module, site.scope));
+    const constants = constantsOf(module, overridesOf(instance, module, site.scope), wiring, context.sources);
     const terminals = this.terminalsOf(module, constants);
     if (isEmpty(module) && terminals.some(({ name }) => module.declarations.get(name)?.direction === 'output')) {
       throw new InputError(
@@ -258,18 +221,6 @@ export class Elaboration {
     }
   }
 
-  private overrides({ settings, type }: Instantiation, module: Module, scope: Scope): Constants {
-    const names = module.parameters.filter(({ isLocal }) => !isLocal).map(({ name }) => name);
-    return new Map(
-      (settings?.values ?? []).flatMap((value, index) => {
-        const name = settings?.names?.[index] ?? names[index];
-        if (name === undefined) throw new InputError(`${quote(type)} has only ${names.length} parameters`);
-        if (!names.includes(name)) throw new InputError(`${quote(type)}: ${unknownName('parameter', name, names)}`);
-        return value === undefined ? [] : [[name, this.constantIn(scope, value)] as const];
-      }),
-    );
-  }
-
   private addPart(instance: Instantiation, part: Part, site: Site): void {
     if (!instance.names && instance.values.length > 0)
       throw new InputError(`the pins of library cell ${quote(part.name)} have no order; connect them by name`);
@@ -285,7 +236,7 @@ export class Elaboration {
     const { type, inputs } = getOrCreate(this.context.primitives, udp, () => primitiveOf(udp, this.context.sources));
     const first = udp.items.flatMap((item) => (item.kind === 'initial' ? [item.body] : [])).at(0);
     const init = first?.kind === 'assign' ? first.value : udp.declarations.get(udp.ports[0])?.init;
-    const level = init === undefined ? X : Math.min(this.constantIn(site.scope, init).levels?.[0] ?? X, X);
+    const level = init === undefined ? X : Math.min(constantIn(site.scope, init).levels?.[0] ?? X, X);
     for (const { nets } of connectionsOf(instance, this.terminalsOf(udp, new Map()), site)) {
       const netOn = (place: number): number => nets[place]?.[0] ?? site.newNet();
       this.wiring.add(
@@ -301,48 +252,10 @@ export class Elaboration {
   private partOf(module: Module, constants: Constants, depth: number): Part {
     return getOrCreate(this.context.parts, JSON.stringify([module.name, ...constants.values()]), () => {
       const netlist = new Elaboration(this.context, module, depth + 1).netlist(constants);
-      return this.at(module.position, () => specifiedPart(netlist, this.specificationOf(module, constants)));
+      return this.context.sources.at(module.position, () =>
+        specifiedPart(netlist, specificationOf(module, constants, this.wiring, this.context.sources)),
+      );
     });
-  }
-
-  private specificationOf(module: Module, constants: Constants): Specification {
-    const pinsOf = (expr: Expr): string[] => {
-      const name = typeof expr === 'string' ? expr : expr.op === 'select' ? expr.name : '';
-      const declaration = module.declarations.get(name);
-      if (!declaration?.direction) throw new InputError('a specify block can only name ports');
-      const { left, right, width } = boundsOf(declaration.range, constants);
-      const scope = new Scope(this.wiring, ROOT_SCOPE);
-      for (const entry of constants) scope.constants.set(...entry);
-      scope.variables.set(name, { nets: range(width), left, right });
-      return scope.targets(expr).map((bit) => bitName(makePort(name, range(width)), bit));
-    };
-    const eventsOf = ({ signal, edge }: TimedEvent): { pin: string; edge: TimedEvent['edge'] }[] =>
-      pinsOf(signal).map((pin) => ({ pin, edge }));
-    return {
-      paths: module.paths.flatMap(({ position, from, to, isParallel, delays }) =>
-        this.at(position, () => {
-          const [sources, targets, arcs] = [
-            from.flatMap(pinsOf),
-            to.flatMap(pinsOf),
-            arcsOf(delays, constants, module.timescale),
-          ];
-          const isBitToBit = isParallel && sources.length === targets.length;
-          return sources.flatMap((source, index) =>
-            (isBitToBit ? [targets[index]] : targets).map((target) => ({ from: source, to: target, arcs })),
-          );
-        }),
-      ),
-      checks: module.checks.flatMap(({ position, kind, clock, data, limit }) =>
-        this.at(position, () =>
-          (data ? eventsOf(data) : [undefined]).map((each) => ({
-            kind,
-            clock: eventsOf(clock)[0],
-            data: each,
-            limit: ticksOf(limit, constants, module.timescale),
-          })),
-        ),
-      ),
-    };
   }
 }
 

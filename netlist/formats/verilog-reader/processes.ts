@@ -5,7 +5,8 @@ import type { Expression } from '../../expression.js';
 import { ONE, ZERO } from '../../logic.js';
 import type { Assignment, Expr, Process, Statement } from './ast.js';
 import type { Bit } from './bit-logic.js';
-import { type Scope, beyond } from './scope.js';
+import type { Scope } from './scope.js';
+import { beyond } from './sources.js';
 import type { Arcs, Wiring } from './wiring.js';
 
 /** What a procedure leaves in one bit: a value, a choice, or (undefined) whatever it held. */

@@ -6,6 +6,7 @@ import { type BitRange, unusualRange } from '../../netlist.js';
 import type { Expr } from './ast.js';
 import { type Bit, BitLogic } from './bit-logic.js';
 import { type Constant, checkedWidth, numberOf, tryConstant } from './constants.js';
+import { beyond } from './sources.js';
 import type { Arcs, Wiring } from './wiring.js';
 
 /** A declared net or bus. `nets` runs from the right-hand index to the left-hand one. */
@@ -297,11 +298,4 @@ export class Scope {
     const atLeast = (symbol === '>=' || symbol === '<' ? logic.subtract(p, q) : logic.subtract(q, p)).at(-1) as Bit;
     return symbol.length === 2 ? atLeast : logic.not(atLeast);
   }
-}
-
-/** Legal Verilog that is no netlist. The elaborator adds the place and the advice. */
-export class Beyond extends Error {}
-
-export function beyond(construct: string): never {
-  throw new Beyond(construct);
 }

@@ -28,6 +28,17 @@ export class Sources {
     return this.fail(position, `${construct} is beyond structural Verilog. Lower it first: yosys -p '${script}'`);
   }
 
+  /** Gives errors from the work the place that they lack. */
+  at<T>(position: number, work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof Beyond) this.unsupported(position, error.message);
+      if (error instanceof InputError && !error.location) this.fail(position, error.message);
+      throw error;
+    }
+  }
+
   warn(position: number, cause: string): void {
     const { message } = new InputError(cause, locate(this.files, position));
     if (this.warnings.length < MOST_WARNINGS && !this.warnings.includes(message)) this.warnings.push(message);
@@ -36,3 +47,10 @@ export class Sources {
 }
 
 const MOST_WARNINGS = 20;
+
+/** Legal Verilog that is no netlist. `Sources.at` adds the place and the advice. */
+class Beyond extends Error {}
+
+export function beyond(construct: string): never {
+  throw new Beyond(construct);
+}

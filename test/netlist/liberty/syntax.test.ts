@@ -22,7 +22,7 @@ test.each<[string, (a: number, b: number, c: number) => number]>([
   ["(A+B)'(C)", (a, b, c) => ~(a | b) & c],
   ["!A' | B !C", (a, b, c) => a | (b & ~c)],
   ['!A^B + 0 + C&1', (a, b, c) => (~a ^ b) | c],
-])('pitfall 16: %s is read by the rules of Liberty', (formula, expected) => {
+])('%s is read by the rules of Liberty', (formula, expected) => {
   const simulator = new Simulator(netlistOf(gateWith(formula), [plainUse('c', 'A B C Y')]));
   for (const row of range(8)) {
     const [A, B, C] = [row & 1, (row >> 1) & 1, row >> 2];
@@ -30,7 +30,7 @@ test.each<[string, (a: number, b: number, c: number) => number]>([
   }
 });
 
-test('pitfall 17: loose Liberty means the same as tidy', () => {
+test('loose Liberty means the same as tidy', () => {
   const loose = libraryOf(`cell(c)
     {
       area : 2
@@ -71,7 +71,7 @@ test.each([
   [`latch(I, N) { clear : A; preset : B; clear_preset_var1 : X; } ${outputPin('Q', 'I')}`, 'must be L or H'],
   ['statetable("A B", "M") { table : "R H : - : H"; }', "'R' is none"],
   ['statetable("A B", "M") { table : "L - : - : H"; }', "no known value for 'A=H B=L'"],
-])('pitfall 17: a cell that cannot be modelled is an error only when it is used (%#)', (body, cause) => {
+])('a cell that cannot be modelled is an error only when it is used (%#)', (body, cause) => {
   const parts = libertyParts([
     libraryOf(`cell(fine) { ${outputPin('Y', '1')} }\ncell(odd) { ${inputPins('A, B')} ${body} }`),
   ]);

@@ -36,7 +36,7 @@ test.each([
   [2, 40],
   [5, 100],
   [0.5, 10],
-])('pitfall 18: a load of %f gives %i ps', (load, delay) => {
+])('a load of %f gives %i ps', (load, delay) => {
   const table = 'cell_rise(t) { index_1("1, 3"); values("2, 3", \\\n "6, 7"); }';
   const library = libraryOf(HEADER + buffer('drive', arc(table)) + buffer('load', '', `capacitance : ${load};`));
   expect(arcsOf(library, netlistOf(library, chain('drive', 'load')))['u0/A'][0]).toBe(delay);
