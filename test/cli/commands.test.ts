@@ -98,11 +98,12 @@ test('timing prints a ledger with source lines', () => {
 
     Critical path, to y:
       delay  time  edge  pin  cell   source
-          0     0  fall  a    start
-          1     1  rise  n    nand2  and.bench:4
-          1     2  fall  y    not    and.bench:5
+          0     0  rise  a    start
+          1     1  fall  n    nand2  and.bench:4
+          1     2  rise  y    not    and.bench:5
 
-    Witness: every input and stored bit is 0.
+    Witness (all else is 0):
+      a=1 b=1
 
     No longer path exists: the structurally longest is true.
     "

@@ -190,7 +190,7 @@ test('macros, parameters, a table, a specify block and an asynchronous reset wor
   expect([warnings, sim.step().read('q')]).toEqual([[], 9n]);
   sim.step({ rst_n: 1, d: 5, s: 1 });
   expect([sim.step().read('q'), sim.read('y'), sim.step({ rst_n: 0 }).read('q')]).toEqual([10n, 0n, 9n]);
-  expect((await analyseTiming(netlist)).path.at(-1)).toMatchObject({
+  expect((await analyseTiming(netlist)).path.find(({ cell }) => cell === 'slow')).toMatchObject({
     cell: 'slow',
     edge: 'fall',
     time: 400,

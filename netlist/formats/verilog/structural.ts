@@ -40,10 +40,6 @@ function cellStatements({ netlist, rise, fall }: ExplicitNetlist, cell: number, 
     const start = netlist.cellInit[cell] === X ? '' : ` = ${literal(Uint8Array.of(netlist.cellInit[cell]))}`;
     return [`reg ${state}${start};`, storageBlock(type, pins, state), `buf ${delay}(${output}, ${state});`];
   }
-  if (type.role === 'tristate') {
-    const data = bare(cellExpression({ ...type, role: 'gate' }, pins));
-    return [`bufif${type.isActiveLow ? 0 : 1} ${delay}(${output}, ${data}, ${pins[type.control as number]});`];
-  }
   if (type.role === 'junction') return pins.map((pin) => `assign ${output} = ${pin};`);
   const form = type.role === 'gate' ? symmetricForm(type.function, type.pins.length) : undefined;
   if (!form) return [`assign ${delay}${output} = ${bare(cellExpression(type, pins))};`];

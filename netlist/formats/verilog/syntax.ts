@@ -152,7 +152,9 @@ export function cellExpression(
 ): string {
   const value = interpret(expression, asText, (pin) => pins[pin]);
   if (role !== 'tristate') return value;
-  return `(${pins[control as number]} ? ${isActiveLow ? `1'bz : ${value}` : `${value} : 1'bz`})`;
+  // `?:` would pass a z on, where a driver gives x.
+  const driven = expression.op === 'operand' ? `(${value} & 1'b1)` : value;
+  return `(${pins[control as number]} ? ${isActiveLow ? `1'bz : ${driven}` : `${driven} : 1'bz`})`;
 }
 
 /** The `always` block of a latch or flip-flop that keeps its value in `state`. */
