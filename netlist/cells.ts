@@ -237,6 +237,15 @@ export function forcedOutput({ pins, clear, preset }: CellType): Expression {
   return clear ? mux(clear, unlessCleared, constant(0)) : unlessCleared;
 }
 
+/** The pins that decide whether a latch takes a value: its control pin, or a memory cell's word lines. */
+export const enablePins = cachedPer(({ control, isCut, function: next }: CellType): number[] => {
+  if (control !== undefined || !isCut) return control === undefined ? [] : [control];
+  const pins: number[] = [];
+  for (let part = next; part.op === 'mux'; part = part.low)
+    if (part.select.op === 'operand') pins.push(part.select.index);
+  return pins;
+});
+
 export function holdsState({ role }: CellType): boolean {
   return role === 'latch' || role === 'flipFlop';
 }

@@ -17,6 +17,7 @@ import {
   ROOT_SCOPE,
   type Scope,
   type Signal,
+  type SourceFile,
   makePort,
 } from './netlist.js';
 
@@ -53,7 +54,7 @@ export class NetlistDraft {
   pathGroups: PathGroup[] = [];
   operations: Operation[] = [];
   instances: Instance[] = [];
-  sourceFiles?: Netlist['sourceFiles'];
+  sourceFiles?: readonly SourceFile[];
   netKind: number[] = new Array<number>(CONSTANT_NETS).fill(PLAIN_NET);
 
   private readonly typeIndex = new Map<CellType, number>();

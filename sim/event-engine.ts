@@ -1,4 +1,4 @@
-import { holdsState } from '../netlist/cells.js';
+import { enablePins, holdsState } from '../netlist/cells.js';
 import { type Delays, TICKS_PER_PS } from '../netlist/delays.js';
 import { InputError } from '../netlist/errors.js';
 import { type SymmetricForm, evaluate, fromCounts, symmetricForm } from '../netlist/expression.js';
@@ -263,11 +263,12 @@ export class EventEngine {
     const { netlist } = this.explicit;
     const { pinStart, pinNet } = netlist;
     const cell = this.drivers[net];
-    const { role, control } = typeOf(netlist, cell);
-    const controlNet = control === undefined ? NONE : pinNet[pinStart[cell] + control];
-    let isStarting = controlNet !== NONE && this.changes[controlNet] === 0;
-    if (role === 'flipFlop') {
-      isStarting = this.previousClock[net] === Z || this.previousClock[net] === this.levels[controlNet];
+    const type = typeOf(netlist, cell);
+    let isStarting = false;
+    for (const pin of enablePins(type)) isStarting ||= this.changes[pinNet[pinStart[cell] + pin]] === 0;
+    if (type.role === 'flipFlop') {
+      const clock = this.levels[pinNet[pinStart[cell] + (type.control as number)]];
+      isStarting = this.previousClock[net] === Z || this.previousClock[net] === clock;
       for (let pin = pinStart[cell]; isStarting && pin < pinStart[cell + 1]; pin++)
         isStarting = this.levels[pinNet[pin]] < X || this.changes[pinNet[pin]] === 0;
     }

@@ -4,6 +4,7 @@ import { InputError, listed } from '../../netlist/errors.js';
 import { leafName, netName, portBitNames } from '../../netlist/names.js';
 import { CONSTANT_NETS, type Netlist, netsOfPorts, settablePorts } from '../../netlist/netlist.js';
 import { lowerToCycle } from '../../netlist/passes/cycle.js';
+import type { DelayChoice } from '../../netlist/technology/built-in.js';
 import type { Claims, Design } from '../../netlist/unit.js';
 
 export interface Register {
@@ -45,7 +46,7 @@ export interface Side {
   readonly label: string;
   readonly netlist: Netlist;
   /** What a counterexample is replayed with. */
-  readonly delays: Design['defaultDelays'];
+  readonly delays: DelayChoice;
   readonly assumptions?: Claims;
   readonly claims: readonly (Claims | undefined)[];
 }

@@ -104,6 +104,9 @@ export const simulate = defineCommand({
     const { describeDesign } = await import('../../netlist/unit.js');
 
     const loaded = await loadFromArguments(args);
+    if (args.random !== undefined && loaded.assumptions?.logic.outputs.length) {
+      warn(`random inputs do not keep the assumptions of ${quote(loaded.name)}, so its gates and behaviour may differ`);
+    }
     const design = args.behaviour ? behaviourOf(loaded) : loaded;
     const { cycles = 0, run } = await prepareRun(design, args.vectors, args.random, args.clock);
     const names = loaded.gates.outputs.map(({ name }) => name);
