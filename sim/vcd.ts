@@ -55,10 +55,10 @@ export class VcdWriter {
     const variableOf = new Map<string, number>();
     const writeScope = (scope: number): void => {
       this.write(`$scope module ${vcdName(scopes[scope].name)} $end\n`);
-      for (const [name, [{ nets }]] of groupBy(signalsIn.get(scope) ?? [], (signal) => signal.name)) {
+      for (const [name, [{ nets, range: declared }]] of groupBy(signalsIn.get(scope) ?? [], (signal) => signal.name)) {
         const variable = variableOf.get(nets.join()) ?? this.variables.push(nets) - 1;
         variableOf.set(nets.join(), variable);
-        const bits = nets.length > 1 ? ` [${nets.length - 1}:0]` : '';
+        const bits = nets.length > 1 ? ` [${(declared ?? [nets.length - 1, 0]).join(':')}]` : '';
         this.write(`$var wire ${nets.length} ${identifierCode(variable)} ${vcdName(name)}${bits} $end\n`);
       }
       children.get(scope)?.forEach(writeScope);

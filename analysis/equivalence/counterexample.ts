@@ -13,6 +13,8 @@ export interface Counterexample {
   readonly vectors: readonly Vector[];
   /** The same inputs for the second design, where it groups their bits into other ports. */
   readonly secondVectors?: readonly Vector[];
+  /** Where the difference needs clocks that rise apart: when each rises, as a fraction of the cycle. */
+  readonly clockEdges?: Readonly<Record<string, number>>;
   /** The outputs that differ, with the first design's value and the second's. */
   readonly differences: readonly OutputDifference[];
 }

@@ -1,4 +1,4 @@
-import { InputError, quote } from '../../netlist/errors.js';
+import { InputError, listed, quote } from '../../netlist/errors.js';
 import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
@@ -6,6 +6,7 @@ import { DEFAULT_SEED } from '../../sim/clocked-run.js';
 import { OutOfTime, type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { alignedWith, hasUnknownStart } from './alignment.js';
 import { differenceWithin } from './bounded.js';
+import { outputsCarryingClock, separateClocks, staggeredEdges, withEdges } from './clock-domains.js';
 import { type Counterexample, replay } from './counterexample.js';
 import { crossCheck } from './cross-check.js';
 import { runsTowardsFailure } from './directed-search.js';
@@ -171,6 +172,44 @@ async function compareWithModel(
   }
 }
 
+function compare(session: SatSession, machine: Machine, sides: readonly Side[], depth: number, seed: number): Finding {
+  const comparison = new Comparison(session, machine, sides);
+  return unlessOutOfTime(() => comparison.decide(depth, seed)) ?? comparison.best;
+}
+
+function compareWithBehaviour(session: SatSession, sides: readonly Side[], depth: number, seed: number): Finding {
+  const machine = buildMachine(sides);
+  const finding = compare(session, machine, sides, depth, seed);
+  if (finding.verdict !== 'equivalent') return finding;
+  return { ...finding, warnings: unlessOutOfTime(() => crossCheck(session, machine, sides, seed)) };
+}
+
+/** Clocks that rise together hide a flip-flop on the wrong one, so designs with several are compared twice. */
+function compareDesigns(session: SatSession, sides: readonly Side[], depth: number, seed: number): Finding {
+  const together = compare(session, buildMachine(sides), sides, depth, seed);
+  if (together.verdict !== 'equivalent') return together;
+  const carrying = [...new Set(sides.flatMap(({ netlist }) => outputsCarryingClock(netlist)))];
+  const warnings =
+    carrying.length > 0 ? [`a clock reaches ${listed(carrying)}, which is compared only at the end of each cycle`] : [];
+  const clockEdges = staggeredEdges(sides.flatMap(({ netlist }) => separateClocks(netlist)));
+  if (Object.keys(clockEdges).length === 0) return { ...together, warnings };
+
+  const moved = sides.map((side) => ({ ...side, netlist: withEdges(side.netlist, clockEdges) }));
+  const apart = compare(session, buildMachine(moved), moved, depth, seed);
+  const names = listed(Object.keys(clockEdges));
+  if (apart.verdict === 'equivalent') {
+    const weaker = apart.method === 'proof' ? together : apart;
+    return { ...weaker, warnings, assumptions: [`${names} each rise once a cycle, together or in that order`] };
+  }
+  const counterexample = apart.counterexample && { ...apart.counterexample, clockEdges };
+  return {
+    ...apart,
+    warnings,
+    counterexample,
+    detail: `they agree while ${names} rise together; with the edges apart, ${apart.detail}`,
+  };
+}
+
 function sidesOf(first: Design, second?: Design): Side[] {
   if (second) {
     return [
@@ -199,11 +238,7 @@ export async function checkEquivalence(
   const finding = await withSat(timeout, (session) => {
     if (!other && one.model) return compareWithModel(session, one, one.model, seed);
     const sides = sidesOf(one, other);
-    const machine = buildMachine(sides);
-    const comparison = new Comparison(session, machine, sides);
-    const decided = unlessOutOfTime(() => comparison.decide(depth, seed)) ?? comparison.best;
-    if (other || decided.verdict !== 'equivalent') return decided;
-    return { ...decided, warnings: unlessOutOfTime(() => crossCheck(session, machine, sides, seed)) };
+    return other ? compareDesigns(session, sides, depth, seed) : compareWithBehaviour(session, sides, depth, seed);
   });
   const assumptions = [one, other].flatMap(
     (design) => design?.assumptions?.logic.outputs.map(({ name }) => name) ?? [],
@@ -211,7 +246,7 @@ export async function checkEquivalence(
   if (other && [one, other].some(({ gates }) => hasUnknownStart(gates))) assumptions.push(UNKNOWN_START);
   return {
     ...finding,
-    assumptions: [...new Set(assumptions)],
+    assumptions: [...new Set([...assumptions, ...(finding.assumptions ?? [])])],
     unprovedClaims: finding.unprovedClaims ?? [],
     warnings: finding.warnings ?? [],
   };

@@ -10,6 +10,7 @@ import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { paragraphs, table } from '../reports/text.js';
 
 const MOST_DIFFERENCES_SHOWN = 10;
+const SLOW_PERIOD_PS = 1_000_000;
 const STATUS = { equivalent: EXIT.done, different: EXIT.failed, undecided: EXIT.undecided };
 const STRENGTH = { proof: 'proved', bounded: 'bounded, not proved', sampled: 'sampled, not proved' };
 
@@ -60,11 +61,25 @@ function replayCommand({ name, given, flags }: Loaded, file: string, ...more: st
   return `  gatewright simulate ${[name, ...settings, '--vectors', file, ...flags, ...more].map(shellWord).join(' ')}`;
 }
 
+function clockFlags({ gates }: Design, edges?: Counterexample['clockEdges']): string[] {
+  if (!edges) return [];
+  const own = [...gates.clocks, ...gates.inputs].filter(({ name }) => Object.hasOwn(edges, name));
+  const timings = own.flatMap(({ name }) => [
+    '--clock',
+    `${name}=${SLOW_PERIOD_PS}:${Math.round(edges[name] * SLOW_PERIOD_PS)}`,
+  ]);
+  return ['--period', String(SLOW_PERIOD_PS), ...timings];
+}
+
 function differenceText(
-  { differences }: Counterexample,
-  [first, second]: readonly Loaded[],
+  { differences, clockEdges }: Counterexample,
+  loaded: readonly Loaded[],
   files: readonly string[],
 ): string {
+  const [first, second] = loaded.map((each) => ({
+    ...each,
+    flags: [...each.flags, ...clockFlags(each.design, clockEdges)],
+  }));
   const labels = second ? [first.name, second.name] : ['gates', first.design.behaviour ? 'behaviour' : 'model'];
   const rows = differences
     .slice(0, MOST_DIFFERENCES_SHOWN)

@@ -4,7 +4,7 @@ import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
 import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { SEED, numberOption, textOption, wordOption } from '../options.js';
-import { withProgress } from '../outcome.js';
+import { warn, withProgress } from '../outcome.js';
 import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 
@@ -80,6 +80,7 @@ export const generate = defineCommand({
 
   async run(args) {
     const { census, toTestBench } = await import('../../index.js');
+    const { separateClocks } = await import('../../analysis/equivalence/clock-domains.js');
     const { writeText } = await import('../../netlist/files.js');
     const { exported } = await import('../../netlist/formats/verilog/export.js');
     const { describeDesign } = await import('../../netlist/unit.js');
@@ -91,6 +92,8 @@ export const generate = defineCommand({
     const { extensions, write }: Format = FORMATS[format];
 
     const design = await loadFromArguments(args);
+    const clocks = isVerilog || format === 'sdf' ? [] : separateClocks(design.gates);
+    if (clocks.length > 0) warn(`${format} is written with one clock, so ${listed(clocks)} become the same`);
     const { module, netlist } = exported(design, verilogOptions);
     const file = outputFile(args.output, module + extensions[0]);
     const benchFile = args.testbench ? withSuffix(file, '_tb') : undefined;

@@ -96,3 +96,28 @@ test('bits keep their declared indices in every format', async (context) => {
   for (const file of ['r.blif', 'r.json', 'again.v'])
     expect(await checkEquivalence(design, await loadDesign(path(file))), file).toMatchObject(PROVED);
 });
+
+test('a flip-flop on the wrong one of two clocks is caught, and the printed commands show it', () => {
+  const pipeline = (first: string, second: string) =>
+    `module t(input c1, c2, d, output reg p); reg q; always @(posedge ${first}) q <= d; always @(posedge ${second}) p <= q; endmodule`;
+  const { gatewright, read } = scratch({
+    'a.v': pipeline('c1', 'c2'),
+    'same.v': pipeline('c1', 'c2'),
+    'b.v': pipeline('c2', 'c1'),
+  });
+  expect(gatewright('equiv', 'a.v', 'same.v').stdout).toMatch(/Equivalent \(proved\)[^]*c1, c2 each rise once a cycle/);
+  const { status, stdout } = gatewright('equiv', 'a.v', 'b.v');
+  const outputs = [...stdout.matchAll(/^ {2}gatewright (.*)$/gm)].map(
+    ([, command]) => gatewright(...command.split(' '), '-o', 'o.csv') && read('o.csv'),
+  );
+  expect([status, outputs]).toEqual([1, ['p\n1\n', 'p\n0\n']]);
+  expect(gatewright('generate', 'a.v', '-o', 'a.blif').stderr).toMatch(/c1, c2 become the same/);
+});
+
+test('an output that carries the clock gets a warning', async () => {
+  const design = (y: string) =>
+    `module t(input clk, d, output reg q, output y); always @(posedge clk) q <= d; assign y = ${y}; endmodule`;
+  const { path } = scratch({ 'a.v': design('clk'), 'b.v': design('0') });
+  const { warnings } = await checkEquivalence(await loadDesign(path('a.v')), await loadDesign(path('b.v')));
+  expect(warnings).toEqual([expect.stringMatching(/a clock reaches y/)]);
+});

@@ -273,3 +273,17 @@ test('a port that export had to rename gets its name back', async () => {
   const original = parseBench('INPUT(1)\nINPUT(é)\nOUTPUT(1)\nOUTPUT(y)\ny = NOR(1, é)');
   expect(await checkEquivalence(original, read(toVerilog(original)).netlist)).toMatchObject({ verdict: 'equivalent' });
 });
+
+test('a signed output is sign-extended onto a wider net', () => {
+  const text =
+    'module s(input [1:0] a, output signed [1:0] y); assign y = a; endmodule module t(input [1:0] a, output [3:0] y); s u(a, y); endmodule';
+  expect(new Simulator(read(text).netlist).settle({ a: 2 }).readBits('y')).toBe('1110');
+});
+
+test('tap and fill cells are left out with one warning each', () => {
+  const { netlist, warnings } = inModule(
+    'input a, output y',
+    'not (y, a); FILL f1(); FILL f2(); TAP t(.VPWR(vdd), .VGND(vss));',
+  );
+  expect([netlist.cellCount, warnings.length]).toEqual([1, 2]);
+});

@@ -72,7 +72,7 @@ export class Elaboration {
       if (!declaration?.direction)
         this.context.sources.fail(module.position, `port ${quote(name)} is not declared input, output or inout`);
       const { width } = this.context.sources.at(declaration.position, () => boundsOf(declaration.range, constants));
-      return { name, width, isOutput: declaration.direction !== 'input' };
+      return { name, width, isOutput: declaration.direction !== 'input', isSigned: declaration.isSigned };
     });
   }
 
@@ -179,6 +179,13 @@ export class Elaboration {
     const module = context.modules.get(instance.type);
     const part = !module || isEmpty(module) ? context.library?.find(instance.type) : undefined;
     if (part) return this.addPart(instance, part, site);
+    if (!module && hasOnlySupplies(instance)) {
+      const { sources } = context;
+      return sources.warn(
+        this.top.position,
+        `instances of the unknown cell ${quote(instance.type)} carry no signal, and are left out`,
+      );
+    }
     if (!module) {
       const guess = closestName(instance.type, [...context.modules.keys(), ...(context.library?.names ?? [])]);
       const advice = guess
@@ -264,6 +271,13 @@ function release({ items, declarations }: Module, scope: Scope): void {
   items.length = 0;
   scope.variables.clear();
   for (const [name, { direction }] of declarations) if (!direction) declarations.delete(name);
+}
+
+/** Tap and fill cells are in placed netlists but in no timing library. */
+function hasOnlySupplies({ values, names }: Instantiation): boolean {
+  return values.every(
+    (value, index) => value === undefined || /^(V(PWR|GND|PB|NB|DD|SS)|GND)$/i.test(names?.[index] ?? ''),
+  );
 }
 
 function isEmpty({ items, table, problem, declarations }: Module): boolean {

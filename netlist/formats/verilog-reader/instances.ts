@@ -10,6 +10,7 @@ export interface Terminal {
   readonly name: string;
   readonly width: number;
   readonly isOutput: boolean;
+  readonly isSigned?: boolean;
 }
 
 /** One element of an instance array, or the only one. */
@@ -69,7 +70,7 @@ export function connectionsOf(instance: Instantiation, terminals: readonly Termi
   const { scope } = site;
   const { left, right, width: count } = boundsOf(instance.range, scope.constants);
   const values = inTerminalOrder(instance, terminals);
-  const joined = terminals.map(({ name, width, isOutput }, place) => {
+  const joined = terminals.map(({ name, width, isOutput, isSigned }, place) => {
     const value = values[place];
     if (value === undefined) return undefined;
     if (instance.allowsImplicitNets) scope.declareImplicit(value);
@@ -83,7 +84,7 @@ export function connectionsOf(instance: Instantiation, terminals: readonly Termi
     }
     if (!isOutput) return scope.nets(value, wanted);
     const targets = scope.targets(value);
-    for (const spare of targets.slice(wanted)) scope.drive(spare, 0);
+    for (const spare of targets.slice(wanted)) scope.drive(spare, isSigned ? targets[wanted - 1] : 0);
     return given === wanted ? targets : range(wanted).map((bit) => targets[bit] ?? site.newNet());
   });
   if (!instance.range) return [{ name: instance.name, nets: joined }];

@@ -20,10 +20,10 @@ const PRIMITIVES = words('and nand or nor xor xnor buf not bufif0 bufif1 notif0 
 const PROCESSES = words('always always_ff always_comb always_latch initial');
 const PARAMETERS = words('parameter localparam specparam');
 const BEYOND = words(
-  'generate genvar for if case function task integer real time event defparam typedef enum struct assert',
+  'generate genvar for if case function task integer real time event defparam typedef enum struct assert wand wor',
 );
 const SWITCH_LEVEL = words(
-  'wand wor triand trior tri0 tri1 trireg pullup pulldown nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran',
+  'triand trior tri0 tri1 trireg pullup pulldown nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran',
 );
 
 class ModuleParser {
