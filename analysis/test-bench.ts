@@ -22,8 +22,8 @@ const MOST_BENCH_CYCLES = 100_000;
 
 /** Random inputs that keep the design's assumptions, a row a cycle from the start. */
 export function legalRows(design: Design, cycles: number, seed: number): Promise<Levels[]> {
-  return withSat(Infinity, (session) => {
-    const rows = new MachineRun(session, buildMachine([gatesSide(design)]), seed).extended([], cycles);
+  return withSat(Infinity, (sat) => {
+    const rows = new MachineRun(sat, buildMachine([gatesSide(design)]), seed).extended([], cycles);
     if (rows.length < cycles) throw new InputError(`no input keeps the assumptions in cycle ${rows.length}`);
     return rows;
   });

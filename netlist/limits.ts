@@ -2,6 +2,7 @@
 export const LIMITS = {
   fileBytes: 256 * 2 ** 20,
   cells: 5_000_000,
+  moduleInstances: 2_000_000,
   nets: 12_000_000,
   expressionDepth: 256,
   busWidth: 65_536,

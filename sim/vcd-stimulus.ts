@@ -35,7 +35,7 @@ class VcdPlayer implements VcdListener {
   private now = 0;
   private hasChanges = false;
   private hasStarted = false;
-  private session?: { run: ClockedRun; record: RunRecord };
+  private running?: { run: ClockedRun; record: RunRecord };
 
   constructor(
     private readonly design: Design,
@@ -89,7 +89,7 @@ class VcdPlayer implements VcdListener {
         line,
       });
     if (ticks === this.now) return;
-    if (this.hasChanges || !this.session) this.applyInstant();
+    if (this.hasChanges || !this.running) this.applyInstant();
     for (let edge = nextEdge(this.freeClocks, this.now); edge <= ticks; edge = nextEdge(this.freeClocks, edge)) {
       this.now = edge;
       if (edge < ticks) this.applyInstant();
@@ -106,7 +106,7 @@ class VcdPlayer implements VcdListener {
   }
 
   finish(): SimulationResult {
-    const { run, record } = this.session ?? this.start();
+    const { run, record } = this.running ?? this.start();
     // An edge of our own that falls on the file's last time would open a cycle that the file does not have.
     this.freeClocks = [];
     // A file that ends on a change leaves it no time to take effect.
@@ -121,13 +121,13 @@ class VcdPlayer implements VcdListener {
     const options = { ...this.options, clocks: undefined, period: undefined };
     const setup = { givenClocks, hasOwnTiming: true, tracesUnknowns: options.whyX !== undefined };
     const run = new ClockedRun({ ...this.design, gates: this.netlist }, options, setup);
-    return (this.session = { run, record: new RunRecord(run, this.options) });
+    return (this.running = { run, record: new RunRecord(run, this.options) });
   }
 
   /** Returns whether any input changed. */
   private applyInstant(): boolean {
     const { applied, wanted, dataNets, cycleEdges, now } = this;
-    const { run, record } = this.session ?? this.start();
+    const { run, record } = this.running ?? this.start();
     const { engine } = run;
     const { clocks } = this.netlist;
     for (const clock of this.freeClocks) wanted[clock.net] = clock.levelAt(now);

@@ -1,19 +1,19 @@
 import type { Levels } from '../../netlist/logic.js';
 import { contradictoryAssumptions } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import type { Machine } from './machine.js';
 import { type Frame, Unrolling } from './unrolling.js';
 
 /** Inputs, a row a cycle, that make the outputs differ within that many cycles from the start; or none exist. */
-export function differenceWithin(session: SatSession, machine: Machine, cycles: number): Levels[] | undefined {
+export function differenceWithin(sat: SatContext, machine: Machine, cycles: number): Levels[] | undefined {
   const unrolling = new Unrolling(machine);
   const frames: Frame[] = [];
   while (frames.length < cycles) {
-    session.checkTime();
+    sat.checkTime();
     frames.push(unrolling.addFrame(frames.at(-1)?.next ?? unrolling.startState()));
   }
   const roots = frames.flatMap(({ outputs }) => outputs.filter(([a, b]) => a !== b).flat());
-  return unrolling.sweeping(session, roots, (sweeper) => {
+  return unrolling.sweeping(sat, roots, (sweeper) => {
     if (sweeper.isVacuous) throw contradictoryAssumptions();
     const last = frames.findIndex(({ outputs }) => !outputs.every(([a, b]) => sweeper.areEqual(a, b)));
     if (last < 0) return undefined;

@@ -1,5 +1,5 @@
 import { quote } from '../../netlist/errors.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import { replay } from './counterexample.js';
 import { MachineRun } from './machine-run.js';
 import type { Machine, Side } from './machine.js';
@@ -7,8 +7,8 @@ import type { Machine, Side } from './machine.js';
 const CYCLES = 48;
 
 /** What a proof of the cycle's logic cannot see: a short run with real delays looks for it, and says what it finds. */
-export function crossCheck(session: SatSession, machine: Machine, sides: readonly Side[], seed: number): string[] {
-  const rows = new MachineRun(session, machine, seed).extended([], CYCLES);
+export function crossCheck(sat: SatContext, machine: Machine, sides: readonly Side[], seed: number): string[] {
+  const rows = new MachineRun(sat, machine, seed).extended([], CYCLES);
   const found = replay(sides, rows);
   const warnings: string[] = [];
   if (rows.length < CYCLES) {

@@ -1,7 +1,7 @@
 import { Aig, type Literal, TRUE } from '../../netlist/aig.js';
 import type { Levels } from '../../netlist/logic.js';
 import { Cnf } from '../sat/cnf.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import { type Hypothesis, partnerIn } from './induction.js';
 import type { Machine } from './machine.js';
 import { Unrolling } from './unrolling.js';
@@ -20,7 +20,7 @@ interface ReducedCycle {
   readonly failures: readonly [Literal, Literal];
 }
 
-function reduceCycle(session: SatSession, machine: Machine, { pairing, claims }: Hypothesis): ReducedCycle {
+function reduceCycle(sat: SatContext, machine: Machine, { pairing, claims }: Hypothesis): ReducedCycle {
   const unrolling = new Unrolling(machine);
   const free = machine.registers.map(({ leaf }) => unrolling.free(leaf));
   const state = pairing.map((partner) => partnerIn(free, partner));
@@ -37,7 +37,7 @@ function reduceCycle(session: SatSession, machine: Machine, { pairing, claims }:
     ...claimsIn(next).map((holds) => [holds, TRUE]),
   ];
 
-  return unrolling.sweeping(session, [...row, ...free, ...outputs.flat(), ...hoped.flat()], (sweeper) => {
+  return unrolling.sweeping(sat, [...row, ...free, ...outputs.flat(), ...hoped.flat()], (sweeper) => {
     const { aig, merge, unmerged } = sweeper.mergedGraph();
     const anyDiffers = (pairs: readonly (readonly Literal[])[]): Literal =>
       aig.any(
@@ -63,15 +63,15 @@ function reduceCycle(session: SatSession, machine: Machine, { pairing, claims }:
  * candidate: it may show a difference, or end just as the two sides' states part.
  */
 export function* runsTowardsFailure(
-  session: SatSession,
+  sat: SatContext,
   machine: Machine,
   hypothesis: Hypothesis,
   mostCycles: number,
 ): Generator<Levels[]> {
-  const cycle = reduceCycle(session, machine, hypothesis);
+  const cycle = reduceCycle(sat, machine, hypothesis);
   const unrolling = new Unrolling(machine);
   const { aig } = unrolling;
-  const cnf = new Cnf(aig, session.newSolver('few-hard'));
+  const cnf = new Cnf(aig, sat.newSolver('few-hard'));
   const rows: Literal[][] = [];
   let state = unrolling.startState();
   const isWanted = [true, true];

@@ -3,7 +3,7 @@ import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
 import { DEFAULT_SEED } from '../../sim/clocked-run.js';
-import { OutOfTime, type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { OutOfTime, type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { alignedWith, hasUnknownStart } from './alignment.js';
 import { differenceWithin } from './bounded.js';
 import { outputsCarryingClock, separateClocks, staggeredEdges, withEdges } from './clock-domains.js';
@@ -65,30 +65,30 @@ class Comparison {
   };
 
   constructor(
-    private readonly session: SatSession,
+    private readonly sat: SatContext,
     private readonly machine: Machine,
     private readonly sides: readonly Side[],
   ) {}
 
   decide(depth: number, seed: number): Finding {
-    const { session, machine } = this;
-    const search = new RandomSearch(session, machine, seed);
+    const { sat, machine } = this;
+    const search = new RandomSearch(sat, machine, seed);
     const different = (rows?: Levels[]): Finding | undefined => rows && this.different(rows);
     const glimpsed = different(search.findDifference(Math.min(GLANCE, 1000 * machine.aig.size)));
     if (glimpsed) return glimpsed;
     if (machine.registers.length === 0) {
       const detail = 'no state is kept between cycles, and SAT covered every input';
-      return different(differenceWithin(session, machine, 1)) ?? { verdict: 'equivalent', method: 'proof', detail };
+      return different(differenceWithin(sat, machine, 1)) ?? { verdict: 'equivalent', method: 'proof', detail };
     }
     const early =
-      this.proved(proveByInduction(session, machine, pairingByName(machine), 1), 1) ??
+      this.proved(proveByInduction(sat, machine, pairingByName(machine), 1), 1) ??
       different(search.findDifference(Math.min(LONG_LOOK, 20_000 * machine.aig.size))) ??
-      this.proved(proveByInduction(session, machine, search.pairing(), 1), 1) ??
+      this.proved(proveByInduction(sat, machine, search.pairing(), 1), 1) ??
       different(this.directedSearch(search, depth));
     if (early) return early;
 
     for (let cycles = 1, checked = 0; checked < depth; cycles = Math.min(depth, 2 * cycles)) {
-      const found = different(differenceWithin(session, machine, cycles));
+      const found = different(differenceWithin(sat, machine, cycles));
       if (found) return found;
       checked = cycles;
       const bound = `no input shows a difference in the first ${checked} cycles`;
@@ -103,16 +103,16 @@ class Comparison {
             };
     }
     for (const cycles of INDUCTION_DEPTHS.filter((each) => each <= depth + 1)) {
-      const proof = this.proved(proveByInduction(session, machine, search.pairing(), cycles), cycles);
+      const proof = this.proved(proveByInduction(sat, machine, search.pairing(), cycles), cycles);
       if (proof) return proof;
     }
     return this.best;
   }
 
   private directedSearch(search: RandomSearch, depth: number): Levels[] | undefined {
-    const { session, machine } = this;
-    const hypothesis = holdsFromStart(session, machine, { pairing: pairingByName(machine), claims: machine.claims }, 1);
-    for (const rows of runsTowardsFailure(session, machine, hypothesis, DIRECTED_REACH * depth)) {
+    const { sat, machine } = this;
+    const hypothesis = holdsFromStart(sat, machine, { pairing: pairingByName(machine), claims: machine.claims }, 1);
+    for (const rows of runsTowardsFailure(sat, machine, hypothesis, DIRECTED_REACH * depth)) {
       const found = search.findDifferenceAfter(rows, Math.min(LONG_LOOK, 1000 * machine.aig.size));
       if (found) return found;
     }
@@ -133,11 +133,11 @@ class Comparison {
   }
 
   private different(rows: Levels[]): Finding {
-    const { session, machine, sides } = this;
-    let counterexample = replay(sides, shrink(session, machine, sides[0].netlist, rows));
+    const { sat, machine, sides } = this;
+    let counterexample = replay(sides, shrink(sat, machine, sides[0].netlist, rows));
     // A fault that makes a race can hide in the very cycle that was found, and still show in later ones.
     for (let seed = 0; !counterexample && seed < LONGER_REPLAYS; seed++) {
-      counterexample = replay(sides, new MachineRun(session, machine, seed).extended(rows, EXTRA_CYCLES));
+      counterexample = replay(sides, new MachineRun(sat, machine, seed).extended(rows, EXTRA_CYCLES));
     }
     if (!counterexample) {
       const detail = 'they may differ through a race or an unknown value, but simulation shows no difference';
@@ -152,13 +152,13 @@ function differenceDetail({ vectors }: Counterexample): string {
 }
 
 async function compareWithModel(
-  session: SatSession,
+  sat: SatContext,
   design: Design,
   model: () => ModelStep,
   seed: number,
 ): Promise<Finding> {
   try {
-    const { isExhaustive, cycles, counterexample } = await checkModel(session, design, model, seed);
+    const { isExhaustive, cycles, counterexample } = await checkModel(sat, design, model, seed);
     const method = isExhaustive ? 'proof' : 'sampled';
     if (counterexample)
       return { verdict: 'different', method, detail: differenceDetail(counterexample), counterexample };
@@ -172,21 +172,21 @@ async function compareWithModel(
   }
 }
 
-function compare(session: SatSession, machine: Machine, sides: readonly Side[], depth: number, seed: number): Finding {
-  const comparison = new Comparison(session, machine, sides);
+function compare(sat: SatContext, machine: Machine, sides: readonly Side[], depth: number, seed: number): Finding {
+  const comparison = new Comparison(sat, machine, sides);
   return unlessOutOfTime(() => comparison.decide(depth, seed)) ?? comparison.best;
 }
 
-function compareWithBehaviour(session: SatSession, sides: readonly Side[], depth: number, seed: number): Finding {
+function compareWithBehaviour(sat: SatContext, sides: readonly Side[], depth: number, seed: number): Finding {
   const machine = buildMachine(sides);
-  const finding = compare(session, machine, sides, depth, seed);
+  const finding = compare(sat, machine, sides, depth, seed);
   if (finding.verdict !== 'equivalent') return finding;
-  return { ...finding, warnings: unlessOutOfTime(() => crossCheck(session, machine, sides, seed)) };
+  return { ...finding, warnings: unlessOutOfTime(() => crossCheck(sat, machine, sides, seed)) };
 }
 
 /** Clocks that rise together hide a flip-flop on the wrong one, so designs with several are compared twice. */
-function compareDesigns(session: SatSession, sides: readonly Side[], depth: number, seed: number): Finding {
-  const together = compare(session, buildMachine(sides), sides, depth, seed);
+function compareDesigns(sat: SatContext, sides: readonly Side[], depth: number, seed: number): Finding {
+  const together = compare(sat, buildMachine(sides), sides, depth, seed);
   if (together.verdict !== 'equivalent') return together;
   const carrying = [...new Set(sides.flatMap(({ netlist }) => outputsCarryingClock(netlist)))];
   const warnings =
@@ -195,7 +195,7 @@ function compareDesigns(session: SatSession, sides: readonly Side[], depth: numb
   if (Object.keys(clockEdges).length === 0) return { ...together, warnings };
 
   const moved = sides.map((side) => ({ ...side, netlist: withEdges(side.netlist, clockEdges) }));
-  const apart = compare(session, buildMachine(moved), moved, depth, seed);
+  const apart = compare(sat, buildMachine(moved), moved, depth, seed);
   const names = listed(Object.keys(clockEdges));
   if (apart.verdict === 'equivalent') {
     const weaker = apart.method === 'proof' ? together : apart;
@@ -235,10 +235,10 @@ export async function checkEquivalence(
     throw new InputError(`the depth must be a whole number from 1 to ${MOST_DEPTH}, not ${depth}`);
   }
   const [one, other] = [designOf(first), second && designOf(second)];
-  const finding = await withSat(timeout, (session) => {
-    if (!other && one.model) return compareWithModel(session, one, one.model, seed);
+  const finding = await withSat(timeout, (sat) => {
+    if (!other && one.model) return compareWithModel(sat, one, one.model, seed);
     const sides = sidesOf(one, other);
-    return other ? compareDesigns(session, sides, depth, seed) : compareWithBehaviour(session, sides, depth, seed);
+    return other ? compareDesigns(sat, sides, depth, seed) : compareWithBehaviour(sat, sides, depth, seed);
   });
   const assumptions = [one, other].flatMap(
     (design) => design?.assumptions?.logic.outputs.map(({ name }) => name) ?? [],

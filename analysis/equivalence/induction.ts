@@ -1,6 +1,6 @@
 import { FALSE, type Literal, TRUE } from '../../netlist/aig.js';
 import { getOrCreate, groupBy, range } from '../../netlist/collections.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import type { Condition, Machine } from './machine.js';
 import type { Sweeper } from './sweeper.js';
 import { Unrolling } from './unrolling.js';
@@ -56,7 +56,7 @@ export function partnerIn(state: readonly Literal[], partner: number): Literal {
 
 /** The same hypothesis if it holds in `state`, a weaker one if not, or undefined once `required` pairs fail. */
 function survivors(
-  session: SatSession,
+  sat: SatContext,
   unrolling: Unrolling,
   hypothesis: Hypothesis,
   state: readonly Literal[],
@@ -73,7 +73,7 @@ function survivors(
   const open = [...required.filter(([a, b]) => a !== b), ...hoped];
   if (open.length === 0) return hypothesis;
 
-  return unrolling.sweeping(session, open.flat(), (sweeper: Sweeper) => {
+  return unrolling.sweeping(sat, open.flat(), (sweeper: Sweeper) => {
     const lookAlike = ([a, b]: readonly Literal[]): boolean => sweeper.classOf(a) === sweeper.classOf(b);
     // While simulation alone refutes something, proofs would be wasted: the next round starts from scratch.
     if (open.every(lookAlike)) for (const pair of open) if (lookAlike(pair)) sweeper.areEqual(pair[0], pair[1]);
@@ -87,12 +87,7 @@ function survivors(
 }
 
 /** As much of a hypothesis as holds at the start of each of the first cycles. */
-export function holdsFromStart(
-  session: SatSession,
-  machine: Machine,
-  hypothesis: Hypothesis,
-  cycles: number,
-): Hypothesis {
+export function holdsFromStart(sat: SatContext, machine: Machine, hypothesis: Hypothesis, cycles: number): Hypothesis {
   const unrolling = new Unrolling(machine);
   let state: readonly Literal[] = unrolling.startState();
   let kept = hypothesis;
@@ -100,14 +95,14 @@ export function holdsFromStart(
     if (cycle > 0) state = unrolling.addFrame(state).next;
     for (let before: Hypothesis | undefined; before !== kept;) {
       before = kept;
-      kept = survivors(session, unrolling, kept, state, []) as Hypothesis;
+      kept = survivors(sat, unrolling, kept, state, []) as Hypothesis;
     }
   }
   return kept;
 }
 
 function inductiveStep(
-  session: SatSession,
+  sat: SatContext,
   machine: Machine,
   hypothesis: Hypothesis,
   depth: number,
@@ -135,7 +130,7 @@ function inductiveStep(
     state = frame.next;
     outputs = frame.outputs.filter((pair) => pair.length > 1);
   }
-  return survivors(session, unrolling, hypothesis, state, outputs);
+  return survivors(sat, unrolling, hypothesis, state, outputs);
 }
 
 /**
@@ -144,14 +139,14 @@ function inductiveStep(
  * The caller must have shown the outputs equal in the first `depth - 1` cycles.
  */
 export function proveByInduction(
-  session: SatSession,
+  sat: SatContext,
   machine: Machine,
   pairing: Pairing,
   depth: number,
 ): Hypothesis | undefined {
-  let hypothesis = holdsFromStart(session, machine, { pairing, claims: machine.claims }, depth);
+  let hypothesis = holdsFromStart(sat, machine, { pairing, claims: machine.claims }, depth);
   for (;;) {
-    const kept = inductiveStep(session, machine, hypothesis, depth);
+    const kept = inductiveStep(sat, machine, hypothesis, depth);
     if (kept === hypothesis || kept === undefined) return kept;
     hypothesis = kept;
   }

@@ -2,7 +2,7 @@ import { FALSE, type Literal, wordOf } from '../../netlist/aig.js';
 import type { Levels } from '../../netlist/logic.js';
 import { randomWords } from '../../sim/hashing.js';
 import { ALL_LANES, BiasedBits, Legaliser, familyOf } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import type { Machine } from './machine.js';
 import { Unrolling } from './unrolling.js';
 
@@ -24,7 +24,7 @@ export class MachineRun {
   state: Int32Array;
 
   constructor(
-    session: SatSession,
+    sat: SatContext,
     private readonly machine: Machine,
     seed: number,
   ) {
@@ -32,7 +32,7 @@ export class MachineRun {
     this.words = new Int32Array(aig.size);
     this.rowLiterals = [...inputs.map(({ literal }) => literal), reset];
     this.stateLiterals = registers.map(({ current }) => current);
-    this.legaliser = new Legaliser(session, aig, assumed);
+    this.legaliser = new Legaliser(sat, aig, assumed);
     this.families = inputs.map(({ name }) => familyOf(name));
     this.bits = new BiasedBits(randomWords(seed));
 

@@ -6,7 +6,7 @@ import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
 import { ClockedRun } from '../../sim/clocked-run.js';
 import { splitRow } from '../../sim/rows.js';
 import { contradictoryAssumptions } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import { type Counterexample, differencesBetween, vectorsOf } from './counterexample.js';
 import { MachineRun, laneOf } from './machine-run.js';
 import { buildMachine, gatesSide } from './machine.js';
@@ -42,14 +42,14 @@ export function callModel(step: ModelStep, { inputs, outputs }: Netlist, row: Le
 
 /** Compares gates with a plain TypeScript model: on every input if they are few, else on samples that shrink. */
 export async function checkModel(
-  session: SatSession,
+  sat: SatContext,
   design: Design,
   start: () => ModelStep,
   seed: number,
 ): Promise<ModelCheck> {
   const { gates } = design;
   const machine = buildMachine([gatesSide(design)]);
-  const run = new MachineRun(session, machine, seed);
+  const run = new MachineRun(sat, machine, seed);
   // The graph has two values. Where a wire may float or be fought over, the event engine gives the outputs.
   const canBeUnknown =
     machine.aig.inputs.length > machine.inputs.length + machine.registers.length + Number(Boolean(gates.reset));
@@ -64,7 +64,7 @@ export async function checkModel(
     const engine = (machine.registers.length === 0 && stateless) || (canBeUnknown ? newEngine() : undefined);
     run.restart();
     for (const row of rows) {
-      session.checkTime();
+      sat.checkTime();
       const words = Int32Array.from([...row, 0]);
       if (!(run.step(words, Number(mend)) & 1)) return undefined;
       applied.push(laneOf(words, 0));

@@ -2,7 +2,7 @@ import { type Aig, type Literal } from '../../netlist/aig.js';
 import { CircuitSolver } from '../sat/circuit-solver.js';
 import { Cnf } from '../sat/cnf.js';
 import { Cone } from '../sat/cone.js';
-import type { Answer, SatSession } from '../sat/solver.js';
+import type { Answer, SatContext } from '../sat/solver.js';
 import { BddProver } from './bdd-prover.js';
 
 /** An input that this many parts of the constraint read, or fewer, brings them into any question that it is in. */
@@ -27,7 +27,7 @@ export class Prover {
   private cnf?: Cnf;
 
   constructor(
-    private readonly session: SatSession,
+    private readonly sat: SatContext,
     private readonly aig: Aig,
     private readonly axioms: Axioms,
     capacity: number,
@@ -39,7 +39,7 @@ export class Prover {
 
   /** Gives up with `unknown` on a hard pair. */
   canDiffer(a: Literal, b: Literal, onModel: OnModel): Answer {
-    this.session.checkTime();
+    this.sat.checkTime();
     const conflicts = this.bdds.isOnARoll ? FEW_CONFLICTS : QUICK_CONFLICTS;
     if (this.search(a, b, this.gather(a, b, WINDOW_NODES), conflicts) === 'unsatisfiable') return 'unsatisfiable';
     const quick = this.searchWholeCone(a, b, conflicts, onModel);
@@ -52,7 +52,7 @@ export class Prover {
     const first = this.canDiffer(a, b, onModel);
     if (first !== 'unknown') return first;
     if (!this.cnf) {
-      this.cnf = new Cnf(this.aig, this.session.newSolver('few-hard'));
+      this.cnf = new Cnf(this.aig, this.sat.newSolver('few-hard'));
       for (const part of this.axioms.parts) this.cnf.assert(part);
     }
     const { cnf } = this;

@@ -1,7 +1,7 @@
 import type { Levels } from '../../netlist/logic.js';
 import { mix } from '../../sim/hashing.js';
 import { ALL_LANES, contradictoryAssumptions } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import { type Pairing, splitPairing } from './induction.js';
 import { MachineRun, laneOf } from './machine-run.js';
 import type { Machine } from './machine.js';
@@ -18,11 +18,11 @@ export class RandomSearch {
   private runs = 0;
 
   constructor(
-    private readonly session: SatSession,
+    private readonly sat: SatContext,
     private readonly machine: Machine,
     seed: number,
   ) {
-    this.run = new MachineRun(session, machine, seed);
+    this.run = new MachineRun(sat, machine, seed);
     this.startLevels = this.run.state;
     this.signatures = new Int32Array(machine.registers.length);
   }
@@ -35,7 +35,7 @@ export class RandomSearch {
       const rows: Int32Array[] = [];
       run.restart();
       for (let legal = ALL_LANES; rows.length < cycles && legal !== 0 && run.effort < effort;) {
-        this.session.checkTime();
+        this.sat.checkTime();
         if (rows.length % Math.ceil(cycles / MOODS_IN_A_RUN) === 0) run.changeMood();
         rows.push(run.randomRow(RESET_LANES));
         legal &= run.step(rows[rows.length - 1], legal);
@@ -70,7 +70,7 @@ export class RandomSearch {
       run.state = reached;
       run.changeMood();
       for (let legal = ALL_LANES; rows.length < CYCLES_IN_A_RUN[0];) {
-        this.session.checkTime();
+        this.sat.checkTime();
         rows.push(run.randomRow());
         legal &= run.step(rows[rows.length - 1], legal);
         const differing = run.differingLanes() & legal;

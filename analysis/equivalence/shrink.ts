@@ -3,7 +3,7 @@ import type { Levels } from '../../netlist/logic.js';
 import { type Netlist, settablePorts } from '../../netlist/netlist.js';
 import { offsetsOf } from '../../sim/rows.js';
 import { ALL_LANES, LANES } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import { MachineRun } from './machine-run.js';
 import type { Machine } from './machine.js';
 
@@ -32,8 +32,8 @@ function differingParts(run: MachineRun, candidates: readonly (readonly Levels[]
 }
 
 /** Drops cycles and clears inputs for as long as the designs still differ and the assumptions still hold. */
-export function shrink(session: SatSession, machine: Machine, netlist: Netlist, found: readonly Levels[]): Levels[] {
-  const run = new MachineRun(session, machine, 0);
+export function shrink(sat: SatContext, machine: Machine, netlist: Netlist, found: readonly Levels[]): Levels[] {
+  const run = new MachineRun(sat, machine, 0);
   let best = [...found];
   const applyAll = (edits: Edit[]): void => {
     while (edits.length > 0 && run.effort < SHRINKING_EFFORT) {

@@ -3,7 +3,7 @@ import { indicesByKey } from '../../netlist/collections.js';
 import { randomWords } from '../../sim/hashing.js';
 import { Constraint } from '../sat/constraint.js';
 import { ALL_LANES, BiasedBits, Legaliser } from '../sat/patterns.js';
-import type { Answer, SatSession } from '../sat/solver.js';
+import type { Answer, SatContext } from '../sat/solver.js';
 import { LookAlikes } from './look-alikes.js';
 import { type OnModel, Prover } from './prover.js';
 
@@ -66,7 +66,7 @@ export class Sweeper {
   private prover?: Prover;
 
   constructor(
-    private readonly session: SatSession,
+    private readonly sat: SatContext,
     private readonly problem: SweepProblem,
   ) {
     ({ sorted: this.aig, copyOf: this.copyOf } = inLevelOrder(problem));
@@ -118,9 +118,9 @@ export class Sweeper {
 
   private simulateFirstRounds(): void {
     const { aig, words, bits, constraint } = this;
-    const legaliser = new Legaliser(this.session, aig, constraint.whole);
+    const legaliser = new Legaliser(this.sat, aig, constraint.whole);
     for (let round = 0; round < FIRST_ROUNDS && !this.isVacuous; round++) {
-      this.session.checkTime();
+      this.sat.checkTime();
       bits.reshuffle();
       for (const node of aig.inputs) words[node] = round % 4 === 0 ? bits.random() : bits.word(this.families[node]);
       constraint.nudge(words);
@@ -138,7 +138,7 @@ export class Sweeper {
     // The constraint is copied as it stands: swept under itself, it would collapse to true.
     const parts = constraint.parts.map(merged.embed(aig, (input) => input, aig.cone(constraint.parts)));
     const prover = new Prover(
-      this.session,
+      this.sat,
       merged,
       { parts, partsOfInput: constraint.partsOfInput },
       merged.size + aig.size,

@@ -1,7 +1,7 @@
 import { Aig, FALSE, type Literal, TRUE } from '../../netlist/aig.js';
 import { ONE } from '../../netlist/logic.js';
 import { familyOf } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import type { Machine } from './machine.js';
 import { Sweeper } from './sweeper.js';
 
@@ -51,9 +51,9 @@ export class Unrolling {
   }
 
   /** Runs `work` with a sweeper for these literals under the constraints so far. */
-  sweeping<T>(session: SatSession, roots: readonly Literal[], work: (sweeper: Sweeper) => T): T {
+  sweeping<T>(sat: SatContext, roots: readonly Literal[], work: (sweeper: Sweeper) => T): T {
     const { aig, families } = this;
-    const sweeper = new Sweeper(session, { aig, constraint: aig.all(this.constraints), roots, families });
+    const sweeper = new Sweeper(sat, { aig, constraint: aig.all(this.constraints), roots, families });
     try {
       return work(sweeper);
     } finally {

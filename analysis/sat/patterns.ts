@@ -2,7 +2,7 @@ import { type Aig, type Literal, wordOf } from '../../netlist/aig.js';
 import { getOrCreate } from '../../netlist/collections.js';
 import { InputError } from '../../netlist/errors.js';
 import { Cnf } from './cnf.js';
-import type { SatSession } from './solver.js';
+import type { SatContext } from './solver.js';
 
 export const LANES = 32;
 export const ALL_LANES = -1;
@@ -61,7 +61,7 @@ export class Legaliser {
   private cnf?: Cnf;
 
   constructor(
-    private readonly session: SatSession,
+    private readonly sat: SatContext,
     private readonly aig: Aig,
     private readonly constraint: Literal,
   ) {}
@@ -82,7 +82,7 @@ export class Legaliser {
   }
 
   private repair(words: Int32Array, lane: number, fixed: readonly Literal[]): void {
-    if (!this.cnf) (this.cnf = new Cnf(this.aig, this.session.newSolver('many-easy'))).assert(this.constraint);
+    if (!this.cnf) (this.cnf = new Cnf(this.aig, this.sat.newSolver('many-easy'))).assert(this.constraint);
     const { cnf } = this;
     const asItIs = (node: number): number => cnf.literal(2 * node + 1 - ((words[node] >> lane) & 1));
     for (const node of cnf.loaded) cnf.solver.prefer(asItIs(node));

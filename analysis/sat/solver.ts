@@ -20,7 +20,7 @@ export class OutOfTime extends Error {}
 export type Workload = 'many-easy' | 'few-hard';
 
 /** Hands out solvers that share one deadline. */
-export interface SatSession {
+export interface SatContext {
   newSolver(workload: Workload): Solver;
   checkTime(): void;
 }
@@ -31,7 +31,7 @@ const CADICAL_OPTIONS = {
 } as const;
 
 /** Runs `work` with solvers that stop after `seconds`, and frees them afterwards. */
-export async function withSat<T>(seconds: number, work: (session: SatSession) => T | Promise<T>): Promise<T> {
+export async function withSat<T>(seconds: number, work: (sat: SatContext) => T | Promise<T>): Promise<T> {
   if (!(seconds >= 0)) throw new InputError(`the timeout must be a number of seconds from 0 up, not ${seconds}`);
   const deadline = performance.now() + seconds * 1000;
   const { Cadical, loadCadical } = await import('cadical-wasm');

@@ -6,7 +6,7 @@ import { noPairing, proveByInduction } from '../equivalence/induction.js';
 import { buildMachine, embedClaims, gatesSide } from '../equivalence/machine.js';
 import { Sweeper } from '../equivalence/sweeper.js';
 import { familyOf } from '../sat/patterns.js';
-import type { SatSession } from '../sat/solver.js';
+import type { SatContext } from '../sat/solver.js';
 import { SOURCE, type TimingGraph, XOR, isClockLevel } from './graph.js';
 
 /** The values of a timing graph's nodes as functions of its sources, and which source values are allowed. */
@@ -19,10 +19,10 @@ export interface GraphLogic {
 }
 
 /** The names of those invariants that hold in every state that reset can lead to. */
-export function provedInvariants(session: SatSession, design: Design): Set<string> {
+export function provedInvariants(sat: SatContext, design: Design): Set<string> {
   if (!design.invariants?.logic.outputs.length) return new Set();
   const machine = buildMachine([gatesSide(design)]);
-  return new Set(proveByInduction(session, machine, noPairing(machine), 1)?.claims.map(({ name }) => name));
+  return new Set(proveByInduction(sat, machine, noPairing(machine), 1)?.claims.map(({ name }) => name));
 }
 
 export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlySet<string>): GraphLogic {
@@ -52,12 +52,12 @@ export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlyS
 }
 
 /** The same values from a graph in which equal nodes are one, so that the solver need not rediscover them. */
-export function sweptLogic(session: SatSession, graph: TimingGraph, logic: GraphLogic, nodes: Int32Array): GraphLogic {
+export function sweptLogic(sat: SatContext, graph: TimingGraph, logic: GraphLogic, nodes: Int32Array): GraphLogic {
   const families = new Map(
     graph.sources.map((node) => [logic.literals[node] >> 1, familyOf(netName(graph.netlist, graph.net[node]))]),
   );
   const roots = Array.from(nodes, (node) => logic.literals[node]);
-  const sweeper = new Sweeper(session, { aig: logic.aig, constraint: logic.allowed, roots, families });
+  const sweeper = new Sweeper(sat, { aig: logic.aig, constraint: logic.allowed, roots, families });
   const { aig, merge, unmerged } = sweeper.mergedGraph();
   sweeper.dispose();
   const literals = logic.literals.map((literal, node) => (graph.kind[node] === SOURCE ? unmerged : merge)(literal));

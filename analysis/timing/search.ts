@@ -5,7 +5,7 @@ import { randomWords } from '../../sim/hashing.js';
 import { Cnf } from '../sat/cnf.js';
 import { Constraint } from '../sat/constraint.js';
 import { Legaliser, contradictoryAssumptions } from '../sat/patterns.js';
-import { type SatSession, unlessOutOfTime } from '../sat/solver.js';
+import { type SatContext, unlessOutOfTime } from '../sat/solver.js';
 import { type Settling, settle } from './floating.js';
 import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
 import { Lateness } from './lateness.js';
@@ -28,12 +28,12 @@ export interface Slowest {
 }
 
 /** A vector that the assumptions allow, in each of the first few lanes. */
-export function allowedVectors(session: SatSession, { held }: TimingGraph, { aig, allowed }: GraphLogic): Int32Array {
+export function allowedVectors(sat: SatContext, { held }: TimingGraph, { aig, allowed }: GraphLogic): Int32Array {
   const random = randomWords(1);
   const words = new Int32Array(aig.size);
   for (const input of aig.inputs) words[input] = random();
   new Constraint(aig, allowed).nudge(words);
-  if (new Legaliser(session, aig, allowed).simulate(words, (1 << RANDOM_VECTORS) - 1) === 0)
+  if (new Legaliser(sat, aig, allowed).simulate(words, (1 << RANDOM_VECTORS) - 1) === 0)
     throw held.size > 0
       ? new InputError('the assumptions and invariants cannot hold with these constants')
       : contradictoryAssumptions();
@@ -50,7 +50,7 @@ export class TruePathSearch {
   private encoding?: { cnf: Cnf; lateness: Lateness };
 
   constructor(
-    private readonly session: SatSession,
+    private readonly sat: SatContext,
     private readonly graph: TimingGraph,
     private logic: GraphLogic,
     private readonly paths: { launch: Launch; arrivals: Arrivals; endpoints: readonly Endpoint[] },
@@ -146,17 +146,17 @@ export class TruePathSearch {
 
   /** A hard question usually turns on redundant logic, which is cheaper to find once than inside every refutation. */
   private sweep(): void {
-    this.logic = sweptLogic(this.session, this.graph, this.logic, this.nodes);
+    this.logic = sweptLogic(this.sat, this.graph, this.logic, this.nodes);
     this.isSwept = true;
     this.dispose();
     this.encoding = undefined;
   }
 
   private encode(): { cnf: Cnf; lateness: Lateness } {
-    const { session, graph, logic } = this;
-    const cnf = new Cnf(logic.aig, session.newSolver('few-hard'));
+    const { sat, graph, logic } = this;
+    const cnf = new Cnf(logic.aig, sat.newSolver('few-hard'));
     cnf.assert(logic.allowed);
-    return { cnf, lateness: new Lateness(graph, this.paths.arrivals, logic, cnf, session.checkTime) };
+    return { cnf, lateness: new Lateness(graph, this.paths.arrivals, logic, cnf, sat.checkTime) };
   }
 
   private simulate(valueOf: (source: number) => number): Settling {

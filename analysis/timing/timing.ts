@@ -3,7 +3,7 @@ import { InputError, unknownName } from '../../netlist/errors.js';
 import type { Netlist, PathGroup } from '../../netlist/netlist.js';
 import { type DelayChoice, technologyOf } from '../../netlist/technology/built-in.js';
 import { type Design, designOf } from '../../netlist/unit.js';
-import { type SatSession, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { type TimingConstraints, constraintNotes, surroundingsOf } from './constraints.js';
 import { settlingPathTo } from './floating.js';
 import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
@@ -92,7 +92,7 @@ const FALSE_PATHS_LISTED = 5;
 const EVERY_PATH: PathGroup = { name: 'all' };
 
 interface Context {
-  readonly session: SatSession;
+  readonly sat: SatContext;
   readonly graph: TimingGraph;
   readonly logic: GraphLogic;
   readonly seeds: Int32Array;
@@ -123,10 +123,10 @@ export function groupPaths(graph: TimingGraph, { from, to }: PathGroup): Omit<Gr
   return { launch, arrivals, endpoints: named.sort((a, b) => lateness(b) - lateness(a)) };
 }
 
-function timeGroup({ session, graph, logic, seeds, period }: Context, group: PathGroup, count: number): GroupTiming {
+function timeGroup({ sat, graph, logic, seeds, period }: Context, group: PathGroup, count: number): GroupTiming {
   const paths = groupPaths(graph, group);
   const ends = period === undefined ? paths.endpoints : paths.endpoints.map(withMargin);
-  const search = new TruePathSearch(session, graph, logic, { ...paths, endpoints: ends }, seeds);
+  const search = new TruePathSearch(sat, graph, logic, { ...paths, endpoints: ends }, seeds);
   const slowest: Slowest[] = [];
   for (let left = paths.endpoints; slowest.length < count && left.length > 0;) {
     const found = search.slowestOf(left, slowest.at(-1)?.upper);
@@ -241,11 +241,11 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
   const graph = timingView(design.gates, delays, surroundings);
   const groups = groupsToTime(graph, options.group);
 
-  return withSat(timeout, async (session) => {
-    const logic = graphLogic(graph, design, unlessOutOfTime(() => provedInvariants(session, design)) ?? new Set());
+  return withSat(timeout, async (sat) => {
+    const logic = graphLogic(graph, design, unlessOutOfTime(() => provedInvariants(sat, design)) ?? new Set());
     // Even with no time to search there must be a witness, so this one step has no deadline.
     const seeds = await withSat(Infinity, (unhurried) => allowedVectors(unhurried, graph, logic));
-    const context = { session, graph, logic, seeds, period: surroundings.period };
+    const context = { sat, graph, logic, seeds, period: surroundings.period };
     const timed = groups.map((group, index) => timeGroup(context, group, index === 0 ? paths : 1));
     return { unit: technology.unit, delays: technology.name, ...report(context, timed), notes };
   });

@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { catalogue, checkEquivalence, loadDesign, toVerilog } from '../../index.js';
 import { moduleName } from '../../netlist/formats/verilog/syntax.js';
 import { LIBRARY_NAMES, iscasCircuit, mapWithYosys, osu018File, realLibrary } from '../support/mapping.js';
-import { needPeers, scratch, sharedFile } from '../support/outside.js';
+import { ROOT, needPeers, scratch, sharedFile } from '../support/outside.js';
 import { SMALL, sized } from '../support/units.js';
 
 const PROVED = { verdict: 'equivalent', method: 'proof' };
@@ -120,4 +120,19 @@ test('an output that carries the clock gets a warning', async () => {
   const { path } = scratch({ 'a.v': design('clk'), 'b.v': design('0') });
   const { warnings } = await checkEquivalence(await loadDesign(path('a.v')), await loadDesign(path('b.v')));
   expect(warnings).toEqual([expect.stringMatching(/a clock reaches y/)]);
+});
+
+test('a netlist too large for the heap is refused with the setting that would hold it', () => {
+  const { run } = scratch({ 'big.v': `module t(input a, output y);\n${'not (y, a);\n'.repeat(1_000_000)}endmodule` });
+  const { status, stderr } = run(
+    process.execPath,
+    '--max-old-space-size=256',
+    join(ROOT, 'dist/cli/main.js'),
+    'timing',
+    'big.v',
+  );
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringMatching(/^error: big\.v: 1000001 statements need more memory.*size=1024\n$/),
+  ]);
 });

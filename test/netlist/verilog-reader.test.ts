@@ -226,6 +226,9 @@ test('an empty module is never taken for a working cell, and a doubling hierarch
   expect(() =>
     read('module box(input a, output y); endmodule module t(input a, output y); box b(a, y); endmodule'),
   ).toThrow(/'box' is an empty shell/);
+  const arrays =
+    'module l(input a); endmodule module m(input a); l u[65535:0](a); endmodule module t(input a, output y); m u[65535:0](a); endmodule';
+  expect(() => read(arrays)).toThrow(/at most 5000000 cells/);
   const levels = range(40).map(
     (level) => `module m${level + 1}(input a, output y); m${level} p(a, w), q(w, y); endmodule`,
   );

@@ -85,6 +85,8 @@ export class Elaboration {
   ): Scope {
     const { wiring } = this;
     if (depth > LIMITS.blockDepth) throw new InputError(`modules may nest at most ${LIMITS.blockDepth} deep`);
+    if (index > LIMITS.moduleInstances)
+      throw new InputError(`a design may have at most ${LIMITS.moduleInstances} module instances`);
     const scope = new Scope(wiring, index);
     for (const [name, constant] of constants) scope.constants.set(name, constant);
     const bound = new Map(module.ports.map((name, place) => [name, ports[place]]));

@@ -14,7 +14,8 @@ import {
 } from '../../netlist.js';
 import { inferClocks, withClocking } from '../../passes/clocks.js';
 import { PORT_ATTRIBUTES } from '../verilog/ports.js';
-import type { Module } from './ast.js';
+import type { Instantiation, Module } from './ast.js';
+import { fromLevels } from './constants.js';
 import { Elaboration } from './elaborate.js';
 import { parseModules } from './module-parser.js';
 import { Preprocessor } from './preprocessor.js';
@@ -58,6 +59,15 @@ function chooseTop(
   throw problem ?? new InputError(`no one module is at the top; choose from ${choices} with --top`, { file });
 }
 
+/** An array whose bounds need parameters counts as one here, and is limited as it is expanded. */
+function copiesOf({ range }: Instantiation): number {
+  const [left, right] =
+    range?.map((bound) =>
+      typeof bound !== 'string' && bound.op === 'literal' ? fromLevels(bound.levels).value : NaN,
+    ) ?? [];
+  return Math.abs(left - right) + 1 || 1;
+}
+
 /** Counts instances before making any, since a few lines can ask for more than memory holds. */
 function checkSize(top: Module, modules: ReadonlyMap<string, Module>, sources: Sources): void {
   const sizes = new Map<Module, number>();
@@ -66,11 +76,14 @@ function checkSize(top: Module, modules: ReadonlyMap<string, Module>, sources: S
     if (path.length > LIMITS.blockDepth)
       sources.fail(module.position, `modules may nest at most ${LIMITS.blockDepth} deep`);
     if (!sizes.has(module)) {
-      const inside = usedBy(module).flatMap((type) => modules.get(type) ?? []);
       const deeper = [...path, module];
+      const sizeOfItem = (item: Module['items'][number]): number => {
+        const inner = item.kind === 'instance' && !item.isPrimitive ? modules.get(item.type) : undefined;
+        return inner ? copiesOf(item as Instantiation) * (1 + sizeOf(inner, deeper)) : 1;
+      };
       sizes.set(
         module,
-        inside.reduce((size, inner) => size + sizeOf(inner, deeper), module.items.length),
+        module.items.reduce((size, item) => size + sizeOfItem(item), 0),
       );
     }
     return sizes.get(module) as number;
