@@ -1,6 +1,7 @@
 import { Aig, type Literal } from '../../netlist/aig.js';
-import { getOrCreate } from '../../netlist/collections.js';
+import { getOrCreate, groupBy, range } from '../../netlist/collections.js';
 import { netName } from '../../netlist/names.js';
+import { type Netlist, typeOf } from '../../netlist/netlist.js';
 import type { Claims, Design } from '../../netlist/unit.js';
 import { noPairing, proveByInduction } from '../equivalence/induction.js';
 import { buildMachine, embedClaims, gatesSide } from '../equivalence/machine.js';
@@ -25,6 +26,19 @@ export function provedInvariants(sat: SatContext, design: Design): Set<string> {
   return new Set(proveByInduction(sat, machine, noPairing(machine), 1)?.claims.map(({ name }) => name));
 }
 
+/** A library flip-flop's Q and QN are a cell each, but show one stored bit. */
+function outputsOfOneBit(netlist: Netlist): [number, number, boolean][] {
+  const stored = range(netlist.cellCount).filter((cell) => typeOf(netlist, cell).storesInverse !== undefined);
+  const isInverse = (cell: number): boolean | undefined => typeOf(netlist, cell).storesInverse;
+  return [...groupBy(stored, (cell) => netlist.cellInstance[cell]).values()].flatMap(([first, ...others]) =>
+    others.map((other): [number, number, boolean] => [
+      netlist.cellOutput[first],
+      netlist.cellOutput[other],
+      isInverse(first) !== isInverse(other),
+    ]),
+  );
+}
+
 export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlySet<string>): GraphLogic {
   const { start, items } = graph.edges;
   const aig = new Aig();
@@ -43,10 +57,13 @@ export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlyS
     claims ? embedClaims(aig, claims, ({ net }) => sourceLiteral(net)) : [];
   const conditions = [...embed(design.assumptions), ...embed(design.invariants).filter(({ name }) => proved.has(name))];
   const held = [...graph.held].map(([net, value]) => sourceLiteral(net) ^ value ^ 1);
+  const twins = outputsOfOneBit(graph.netlist).map(
+    ([a, b, areOpposite]) => aig.xor(sourceLiteral(a), sourceLiteral(b)) ^ Number(!areOpposite),
+  );
   return {
     aig,
     literals,
-    allowed: aig.all([...conditions.map(({ holds }) => holds), ...held]),
+    allowed: aig.all([...conditions.map(({ holds }) => holds), ...held, ...twins]),
     conditions: conditions.map(({ name }) => name),
   };
 }

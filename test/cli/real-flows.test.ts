@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { catalogue, checkEquivalence, loadDesign, toVerilog } from '../../index.js';
+import { Simulator, analyseTiming, catalogue, checkEquivalence, loadDesign, range, toVerilog } from '../../index.js';
 import { moduleName } from '../../netlist/formats/verilog/syntax.js';
 import { LIBRARY_NAMES, iscasCircuit, mapWithYosys, osu018File, realLibrary } from '../support/mapping.js';
 import { ROOT, needPeers, scratch, sharedFile } from '../support/outside.js';
@@ -135,4 +135,20 @@ test('a netlist too large for the heap is refused with the setting that would ho
     2,
     expect.stringMatching(/^error: big\.v: 1000001 statements need more memory.*size=1024\n$/),
   ]);
+});
+
+test("a library flip-flop's two outputs are always opposite: at the start, in proofs and in timing", async (context) => {
+  const buffers = range(6)
+    .map((stage) => `sky130_fd_sc_hd__buf_1 b${stage} (.A(n${stage}), .X(n${stage + 1}));`)
+    .join(' ');
+  const { path } = scratch({
+    'both.v': `module t(input clk, n0, output y, z); ${buffers}
+      sky130_fd_sc_hd__dfxbp_1 f (.CLK(clk), .D(n0), .Q(q), .Q_N(qn));
+      sky130_fd_sc_hd__and3_1 g (.A(q), .B(qn), .C(n6), .X(y)); sky130_fd_sc_hd__or2_1 h (.A(q), .B(qn), .X(z)); endmodule`,
+    'plain.v': 'module t(input clk, n0, output y, z); assign {y, z} = 1; endmodule',
+  });
+  const design = await loadDesign(path('both.v'), {}, { liberty: [realLibrary(context, 'sky130').file] });
+  expect(new Simulator(design, { init: 'zero' }).step().read('z')).toBe(1n);
+  expect(await checkEquivalence(design, await loadDesign(path('plain.v')))).toMatchObject(PROVED);
+  expect(await analyseTiming(design, { delays: 'unit' })).toMatchObject({ topological: 7, true: 1, exact: true });
 });
