@@ -1,10 +1,16 @@
-// Compiles the sources into a clean dist/, so that a deleted file leaves nothing behind.
+// Compiles the sources into a clean dist/, so that a deleted file leaves nothing behind. `--if-stale` skips a build
+// that is up to date.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { lastChange } from './last-change.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const sources = ['tsconfig.json', ...JSON.parse(readFileSync('tsconfig.json', 'utf8')).include];
+if (process.argv.includes('--if-stale') && lastChange('dist/.built') > Math.max(...sources.map(lastChange)))
+  process.exit(0);
+
 const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 rmSync('dist', { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [compiler], { stdio: 'inherit' });
