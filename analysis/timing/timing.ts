@@ -17,7 +17,7 @@ import { timingView } from './view.js';
 import { tidyWitness, witnessValues } from './witness.js';
 
 export interface TimingOptions extends TimingConstraints {
-  /** `zero`, `unit` or `32nm`. The default is `32nm` for a unit, and `unit` otherwise. */
+  /** `zero`, `unit`, `source` or `32nm`. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
   readonly delays?: DelayChoice;
   /** How many of the slowest endpoints to report. */
   readonly paths?: number;

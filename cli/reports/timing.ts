@@ -64,7 +64,7 @@ function witness({ witness: values }: WitnessedPath): string {
   const set = Object.entries(values).filter(([, value]) => Number(value) !== 0);
   if (set.length === 0) return 'Witness: every input and stored bit is 0.';
   return `Witness (all else is 0):\n${flow(
-    set.map(([name, value]) => `${name}=${value}`),
+    set.map(([name, value]) => `${name}=${typeof value === 'number' && value > 9 ? `0x${value.toString(16)}` : value}`),
     WITNESS_LINES,
   )}`;
 }

@@ -8,7 +8,7 @@ import { moduleName } from './syntax.js';
 export interface VerilogOptions {
   /** `verilog`, the default, is the gates with their hierarchy and delays; `behavioural` is word operators. */
   readonly format?: 'verilog' | 'behavioural';
-  /** `zero`, `unit` or `32nm`. The default is `32nm` for a unit, and `unit` otherwise. */
+  /** `zero`, `unit`, `source` or `32nm`. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
   readonly delays?: DelayChoice;
 }
 
