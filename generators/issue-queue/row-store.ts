@@ -1,5 +1,6 @@
-import { type Bit, type Bus, and, at, block, choose, driver, named, register } from '../../rtl/index.js';
-import { sramRow } from '../ram/array.js';
+import { type Bit, type Bus, and, at, block, driver, named, register } from '../../rtl/index.js';
+import { dataLinesOf, sramRow } from '../ram/array.js';
+import { afterWrites } from '../ram/behaviour.js';
 import { phi2 } from './phases.js';
 
 /** Word lines for writing during phi2: one bus for each lane, from that lane's one-hot choice of row. */
@@ -15,12 +16,7 @@ export interface RowPlan {
 
 /** An SRAM row for each entry, named `name_0` and up, with a write port for each lane. */
 export function storeRows(name: string, wordLines: readonly Bus[], data: readonly Bus[], plan: RowPlan): Bus[] {
-  const dataLines = data.map((word, lane) =>
-    named(
-      `${name}Line${lane}`,
-      word.map((bit, column) => at({ x: column * plan.cellWidth }, () => driver(bit))),
-    ),
-  );
+  const dataLines = dataLinesOf(`${name}Line`, data, plan.cellWidth);
   return wordLines[0].map((_, row) => {
     const ports = wordLines.map((lines, lane) => ({ wordLine: lines[row], data: dataLines[lane] }));
     return at({ y: row * plan.rowHeight }, () =>
@@ -29,16 +25,15 @@ export function storeRows(name: string, wordLines: readonly Bus[], data: readonl
   });
 }
 
-/** What a row holds once the lanes have written, the last one winning. */
-export function afterWrites(held: Bus, row: number, rows: readonly Bus[], data: readonly Bus[]): Bus {
-  return rows.reduce((kept, chosen, lane) => choose(chosen[row], data[lane], kept), held);
-}
-
 /** The behaviour of `storeRows`: each row at the start of the cycle, and after this cycle's writes. */
 export function registerRows(name: string, rows: readonly Bus[], data: readonly Bus[]): { held: Bus; written: Bus }[] {
   return rows[0].map((_, row) => {
     const held = register(`${name}_${row}`, data[0].length);
-    const written = afterWrites(held, row, rows, data);
+    const written = afterWrites(
+      held,
+      rows.map((chosen) => chosen[row]),
+      data,
+    );
     held.next(written);
     return { held, written };
   });

@@ -13,7 +13,8 @@ import {
   register,
   xnor,
 } from '../../rtl/index.js';
-import { afterWrites, registerRows } from './row-store.js';
+import { afterWrites } from '../ram/behaviour.js';
+import { registerRows } from './row-store.js';
 import { SOURCES, type WakeupInputs } from './wakeup-ports.js';
 
 /** For each source, the entries in which it is ready, counting this cycle's broadcasts. */
@@ -29,7 +30,15 @@ export function readySources(inputs: WakeupInputs, write: readonly Bus[], valid:
     const wasReady = register(`wasReady${source}`, valid.length);
     const woken = registerRows(`tag${source}`, write, wanted).map(({ held }) => isBroadcast(held));
     const ready = named(`isReady${source}`, or(wasReady, named(`hit${source}`, woken)));
-    wasReady.next(ready.flatMap((flag, entry) => afterWrites([flag], entry, write, readyOnArrival)));
+    wasReady.next(
+      ready.flatMap((flag, entry) =>
+        afterWrites(
+          [flag],
+          write.map((rows) => rows[entry]),
+          readyOnArrival,
+        ),
+      ),
+    );
     return and(ready, valid);
   });
 }

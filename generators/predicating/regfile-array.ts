@@ -1,5 +1,5 @@
 import { type Bit, type Bus, all, and, at, block, driver, latch, named, nor, not, phase } from '../../rtl/index.js';
-import { type ArrayPlan, readPort, sramRow } from '../ram/array.js';
+import { type ArrayPlan, dataLinesOf, readPort, sramRow } from '../ram/array.js';
 import { ramCellWidth, rowHeight } from '../ram/geometry.js';
 import type { RegfileParameters } from './regfile-ports.js';
 
@@ -64,12 +64,7 @@ export function latchedRead(rows: readonly Bus[], wordLines: Bus, plan: ArrayPla
 /** The data array. Returns what each port reads. */
 export function dataArray(rows: readonly ArrayRow[], writeData: readonly Bus[], plan: ArrayPlan): Bus[] {
   return block('array', () => {
-    const dataLines = writeData.map((word, port) =>
-      named(
-        `dataLine${port}`,
-        word.map((bit, column) => at({ x: column * plan.cellWidth }, () => driver(bit))),
-      ),
-    );
+    const dataLines = dataLinesOf('dataLine', writeData, plan.cellWidth);
     const cells = rows.map(({ name, writeLines }, row) => {
       const ports = writeLines.map((wordLine, port) => ({ wordLine, data: dataLines[port] }));
       return at({ y: row * plan.rowHeight }, () =>

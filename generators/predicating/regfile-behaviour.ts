@@ -19,6 +19,7 @@ import {
   reset,
   xor,
 } from '../../rtl/index.js';
+import { afterWrites } from '../ram/behaviour.js';
 import type { Predicate } from './predicate-evaluator.js';
 import {
   type PlainInputs,
@@ -31,10 +32,6 @@ import {
 /** A bit for each write port: does it write this entry? */
 function writersOf({ wEn, wAddr }: PlainInputs, entry: number): Bus {
   return wEn.map((enabled, port) => and(enabled, equal(wAddr[port], entry)));
-}
-
-function afterWrites(held: Bus, writers: Bus, offers: readonly Bus[]): Bus {
-  return writers.reduce((kept, writes, port) => choose(writes, offers[port], kept), held);
 }
 
 function read(address: Bus, words: readonly Bus[], { zeroRegister }: RegfileParameters): Bus {

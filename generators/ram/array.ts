@@ -6,6 +6,8 @@ import {
   type WritePort,
   and,
   at,
+  driver,
+  named,
   precharged,
   pullDown,
   range,
@@ -20,6 +22,16 @@ const BANK_GATE = 20;
 export function sramRow(ports: readonly WritePort[], cellWidth: number): Bus {
   return ports[0].data.flatMap((_, bit) =>
     at({ x: bit * cellWidth }, () => sram(ports.map(({ wordLine, data }) => ({ wordLine, data: [data[bit]] })))),
+  );
+}
+
+/** Each write port's data, driven at its columns and named `name0` and up. */
+export function dataLinesOf(name: string, data: readonly Bus[], cellWidth: number): Bus[] {
+  return data.map((word, port) =>
+    named(
+      `${name}${port}`,
+      word.map((bit, column) => at({ x: column * cellWidth }, () => driver(bit))),
+    ),
   );
 }
 
