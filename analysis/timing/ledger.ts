@@ -1,4 +1,4 @@
-import { getOrCreate, groupBy } from '../../netlist/collections.js';
+import { groupBy } from '../../netlist/collections.js';
 import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { formatLocation } from '../../netlist/errors.js';
 import { blockOf, cellName, netName, pinName } from '../../netlist/names.js';
@@ -115,9 +115,7 @@ function worstCases(graph: TimingGraph, arrivals: Arrivals, endpoints: readonly 
     graph,
     endpoints.map(({ node }) => node),
   );
-  // Time spent in each block so far. A path that leaves a block and comes back adds to its total.
-  const spent = new Map<string, Float64Array>();
-  const spentIn = (block: string): Float64Array => getOrCreate(spent, block, () => new Float64Array(graph.size));
+  const worst = new Map<string, number>();
   const live: { node: number; edge: number; blocks: [string, string] }[] = [];
   for (let node = 0; node < graph.size; node++) {
     for (let edge = start[node]; cone[node] && edge < start[node + 1]; edge++) {
@@ -126,7 +124,8 @@ function worstCases(graph: TimingGraph, arrivals: Arrivals, endpoints: readonly 
     }
   }
   for (const block of new Set(live.flatMap(({ blocks }) => blocks))) {
-    const times = spentIn(block);
+    // Time spent in this block so far. A path that leaves it and comes back adds to its total.
+    const times = new Float64Array(graph.size);
     for (const { node, edge, blocks } of live) {
       const wire = graph.edgeWire[edge];
       const arc = Math.max(graph.edgeDelay[2 * edge], graph.edgeDelay[2 * edge + 1]) - wire;
@@ -135,8 +134,12 @@ function worstCases(graph: TimingGraph, arrivals: Arrivals, endpoints: readonly 
         times[items[edge]] + (blocks[0] === block ? wire : 0) + (blocks[1] === block ? arc : 0),
       );
     }
+    worst.set(
+      block,
+      times.reduce((most, time) => Math.max(most, time), 0),
+    );
   }
-  return new Map([...spent].map(([block, times]) => [block, times.reduce((most, time) => Math.max(most, time), 0)]));
+  return worst;
 }
 
 /** Subtotals for the blocks on a path, in the order that it first meets them. */

@@ -1,5 +1,5 @@
 import { type CellType, constant, exactForm, mux, not, operand } from '../../cells.js';
-import { getOrCreate, range } from '../../collections.js';
+import { range } from '../../collections.js';
 import { InputError } from '../../errors.js';
 import { type Algebra, type Expression, interpret } from '../../expression.js';
 import type { Part, PartCheck, PartOutput } from '../../library.js';
@@ -59,7 +59,7 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
       port.nets.map((net, bit): [number, string] => [net, bitName({ ...port, range: undefined }, bit)]),
     );
   const inputs = new Map(portBits('inputs'));
-  const internals = new Map<number, PartOutput>();
+  const internals: PartOutput[] = [];
   const ownArcs = (cell: number): Arcs[] =>
     range(inputsOf(netlist, cell).length).map(
       (pin) =>
@@ -124,6 +124,6 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
     };
   });
   // The set grows while it is walked.
-  for (const net of wanted) getOrCreate(internals, net, () => cellFor(net, pinFor(net)));
-  return { name: netlist.name, inputs: [...inputs.values()], outputs, internals: [...internals.values()], checks };
+  for (const net of wanted) internals.push(cellFor(net, pinFor(net)));
+  return { name: netlist.name, inputs: [...inputs.values()], outputs, internals, checks };
 }
