@@ -15,6 +15,7 @@ export type { Value } from './netlist/logic.js';
 export type { Netlist, Port } from './netlist/netlist.js';
 export { type ParameterDescription, type ParameterValues, describeParameters } from './netlist/parameters.js';
 export { type Census, census } from './netlist/passes/census.js';
+export type { Progress, ProgressOptions } from './netlist/progress.js';
 export type { Design, ModelStep, Unit } from './netlist/unit.js';
 
 export type { SimulationOptions } from './sim/clocked-run.js';

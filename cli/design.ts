@@ -4,7 +4,8 @@ import { InputError, quote } from '../netlist/errors.js';
 import type { ParameterValues } from '../netlist/parameters.js';
 import type { Design } from '../netlist/unit.js';
 import { textOption, wordOption } from './options.js';
-import { warn, withProgress } from './outcome.js';
+import { warn } from './outcome.js';
+import { withProgress } from './progress.js';
 
 export interface DesignArguments extends LoadOptions {
   readonly design: string;

@@ -14,14 +14,3 @@ export function warn(message: string): void {
 export function note(message: string): void {
   process.stderr.write(`note: ${message}\n`);
 }
-
-/** Shows what is going on, on a terminal only, for as long as `work` takes. */
-export async function withProgress<T>(activity: string, work: () => T | Promise<T>): Promise<T> {
-  if (!process.stderr.isTTY) return work();
-  process.stderr.write(`${activity}...`);
-  try {
-    return await work();
-  } finally {
-    process.stderr.write('\r\x1b[K');
-  }
-}

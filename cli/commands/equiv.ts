@@ -5,7 +5,8 @@ import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
 import { type DesignArguments, inputFiles, loadOptions, withDesign } from '../design.js';
 import { SEED, TIMEOUT, numberOption, textOption } from '../options.js';
-import { EXIT, warn, withProgress } from '../outcome.js';
+import { EXIT, warn } from '../outcome.js';
+import { withProgress } from '../progress.js';
 import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { paragraphs, table } from '../reports/text.js';
 

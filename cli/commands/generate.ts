@@ -4,7 +4,8 @@ import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
 import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { SEED, numberOption, textOption, wordOption } from '../options.js';
-import { warn, withProgress } from '../outcome.js';
+import { warn } from '../outcome.js';
+import { withProgress } from '../progress.js';
 import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 

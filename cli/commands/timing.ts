@@ -4,7 +4,8 @@ import { InputError, quote } from '../../netlist/errors.js';
 import { defineCommand } from '../command.js';
 import { loadFromArguments, withTimedDesign } from '../design.js';
 import { TIMEOUT, numberOption, textOption } from '../options.js';
-import { EXIT, note, withProgress } from '../outcome.js';
+import { EXIT, note } from '../outcome.js';
+import { withProgress } from '../progress.js';
 import { timingReport } from '../reports/timing.js';
 
 type Repeatable<T> = Options & { coerce: (values: string | string[]) => T };
