@@ -34,7 +34,7 @@ export default defineConfig(
   tseslint.configs.strict,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   {
-    files: ['*.ts', ...folders.map((folder) => `${folder}/**/*.ts`)],
+    files: ['*.ts', 'bench/**/*.ts', ...folders.map((folder) => `${folder}/**/*.ts`)],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   folderRules,
