@@ -1,3 +1,4 @@
+import type { Expression } from './expression.js';
 import type { Netlist } from './netlist.js';
 
 /** Time is an integer count of femtoseconds. Under unit delay, a gate takes one picosecond. */
@@ -22,12 +23,21 @@ export interface TimingCheck {
   readonly limit: number;
 }
 
+/** A delay that applies while `when`, a function of the cell's own pins, is not 0. An input edge is that pin's new level. */
+export interface ArcCase {
+  readonly when: Expression;
+  readonly rise: number;
+  readonly fall: number;
+}
+
 /** What a technology makes of a netlist, in ticks. */
 export interface Delays {
   /** Per pin: from it to its cell's output going to 1. */
   readonly rise: Float64Array;
   /** Per pin: from it to its cell's output going to 0. */
   readonly fall: Float64Array;
+  /** By pin. Of the cases that apply the shortest is taken, and with none, `rise` and `fall`, which hold the worst. */
+  readonly cases: Map<number, readonly ArcCase[]>;
   /** Per pin: along the wire to it. */
   readonly sinkWire: Float64Array;
   /** Per cell: along a shared net, from this driver to where the sinks' own delays begin. */
@@ -51,6 +61,7 @@ export function noDelays(netlist: Netlist): Delays {
   return {
     rise: perPin(),
     fall: perPin(),
+    cases: new Map(),
     sinkWire: perPin(),
     driverWire: new Float64Array(cellCount),
     checks: [],
