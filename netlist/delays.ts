@@ -23,6 +23,11 @@ export interface TimingCheck {
   readonly limit: number;
 }
 
+export interface RiseAndFall {
+  readonly rise: number;
+  readonly fall: number;
+}
+
 /** A delay that applies while `when`, a function of the cell's own pins, is not 0. An input edge is that pin's new level. */
 export interface ArcCase {
   readonly when: Expression;
@@ -40,6 +45,10 @@ export interface Delays {
   readonly cases: Map<number, readonly ArcCase[]>;
   /** Per pin: along the wire to it. */
   readonly sinkWire: Float64Array;
+  /** By pin: the wires whose two edges differ. `sinkWire` holds the worse. */
+  readonly unevenWires: Map<number, RiseAndFall>;
+  /** By net: along the wire to an output port. */
+  readonly outputWires: Map<number, RiseAndFall>;
   /** Per cell: along a shared net, from this driver to where the sinks' own delays begin. */
   readonly driverWire: Float64Array;
   readonly checks: TimingCheck[];
@@ -63,6 +72,8 @@ export function noDelays(netlist: Netlist): Delays {
     fall: perPin(),
     cases: new Map(),
     sinkWire: perPin(),
+    unevenWires: new Map(),
+    outputWires: new Map(),
     driverWire: new Float64Array(cellCount),
     checks: [],
     notes: [],

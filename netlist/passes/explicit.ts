@@ -1,9 +1,11 @@
 import { BUFFER, type CellType, KEEPER, gateType, junctionType } from '../cells.js';
 import { getOrCreate, range } from '../collections.js';
-import type { Delays } from '../delays.js';
+import type { Delays, RiseAndFall } from '../delays.js';
 import { type CellAttributes, NetlistDraft, attributesOf } from '../draft.js';
 import { X, ZERO } from '../logic.js';
 import { type Netlist, PLAIN_NET, PRECHARGED_NET, driversOf, inputsOf, typeOf } from '../netlist.js';
+
+const INSTANT: RiseAndFall = { rise: 0, fall: 0 };
 
 /** A netlist in which every net has at most one driver and every delay is an arc of some cell. */
 export interface ExplicitNetlist {
@@ -33,16 +35,34 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
     origin.push(net);
     return draft.addNet();
   };
-  const addHelper = (type: CellType, inputs: number[], output: number, where: CellAttributes, delay = 0): number => {
+  const addHelper = (
+    type: CellType,
+    inputs: number[],
+    output: number,
+    where: CellAttributes,
+    delay = INSTANT,
+  ): number => {
     draft.addCell(type, inputs, output, where);
     originalCell.push(-1);
-    inputs.forEach(() => [rise.push(delay), fall.push(delay)]);
+    inputs.forEach(() => [rise.push(delay.rise), fall.push(delay.fall)]);
     return output;
   };
 
+  // An output keeps its net, so that net is the far end of the wire to the port.
+  const nearEnds = new Map<number, number>();
+  const nearEnd = (net: number): number => nearEnds.get(net) ?? net;
+  for (const [net, delay] of delays.outputWires) {
+    const [driver] = driversOf(original, net);
+    if (driver === undefined) continue;
+    nearEnds.set(net, partOf(net));
+    addHelper(BUFFER, [nearEnd(net)], net, { scope: original.cellScope[driver] }, delay);
+  }
+
   const taps = new Map<string, number>();
-  const tapOf = (net: number, delay: number, scope: number): number =>
-    getOrCreate(taps, `${net},${delay},${scope}`, () => addHelper(BUFFER, [net], partOf(net), { scope }, delay));
+  const tapOf = (net: number, delay: RiseAndFall, scope: number): number =>
+    getOrCreate(taps, `${net},${delay.rise},${delay.fall},${scope}`, () =>
+      addHelper(BUFFER, [nearEnd(net)], partOf(net), { scope }, delay),
+    );
 
   const ownOutput = new Int32Array(original.cellCount);
   for (let cell = 0; cell < original.cellCount; cell++) {
@@ -50,10 +70,11 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
     const first = original.pinStart[cell];
     const inputs = inputsOf(original, cell).map((net, pin) => {
       const wire = delays.sinkWire[first + pin];
-      return wire > 0 ? tapOf(net, wire, original.cellScope[cell]) : net;
+      if (wire === 0) return nearEnd(net);
+      return tapOf(net, delays.unevenWires.get(first + pin) ?? { rise: wire, fall: wire }, original.cellScope[cell]);
     });
     const net = original.cellOutput[cell];
-    ownOutput[cell] = original.netKind[net] === PLAIN_NET ? net : partOf(net);
+    ownOutput[cell] = original.netKind[net] === PLAIN_NET ? nearEnd(net) : partOf(net);
     const isSwitch = type.role === 'stack' || type.role === 'precharge';
     draft.addCell(
       isSwitch ? gateType('and', inputs.length) : type,
@@ -80,9 +101,9 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
         const on = outputsOf(cells.filter((cell) => typeOf(original, cell).role === role));
         return on.length > 1 ? addHelper(gateType('or', on.length), on, partOf(net), where) : (on[0] ?? ZERO);
       };
-      addHelper(KEEPER, [anyOn('precharge'), anyOn('stack')], net, where);
+      addHelper(KEEPER, [anyOn('precharge'), anyOn('stack')], nearEnd(net), where);
     } else {
-      addHelper(junctionType(cells.length), outputsOf(cells), net, where);
+      addHelper(junctionType(cells.length), outputsOf(cells), nearEnd(net), where);
     }
   }
 

@@ -8,7 +8,7 @@ import { LIBERTY_LIMITS } from './limits.js';
 import { type Pin, readPins } from './pins.js';
 import { type Storage, readStorage } from './storage.js';
 import type { Statement } from './syntax.js';
-import { bestForm, dependsOn, substitute, truthTableOf } from './truth-table.js';
+import { bestForm, dependsOn, substitute, truthTableOf } from '../../truth-table.js';
 
 /** A name or its complement. */
 interface Literal {

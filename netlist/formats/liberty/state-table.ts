@@ -4,7 +4,7 @@ import { childOf, faultAt, wordsIn } from './attributes.js';
 import { LIBERTY_LIMITS } from './limits.js';
 import type { Storage } from './storage.js';
 import type { Statement } from './syntax.js';
-import { type TruthTable, decisionTree } from './truth-table.js';
+import { type TruthTable, decisionTree } from '../../truth-table.js';
 
 /** `levels` has the inputs' letters and then the stored bit's. */
 interface Row {

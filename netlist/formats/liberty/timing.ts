@@ -1,5 +1,6 @@
 import { quote } from '../../errors.js';
 import { childrenOf, faultAt, numberOf, textOf, wordsIn } from './attributes.js';
+import { type Formula, formulaOf } from './formula.js';
 import { type Pin, readPins } from './pins.js';
 import type { Statement } from './syntax.js';
 import { type Table, type TableContext, readTable } from './table.js';
@@ -17,6 +18,7 @@ export interface Arc {
   readonly kind: 'logic' | 'clock' | 'force';
   readonly delay: Table;
   readonly slew?: Table;
+  readonly when?: Formula;
 }
 
 /** A `width` is that of the pulse which begins with `clockEdge`. */
@@ -85,13 +87,14 @@ function readArcs(group: Statement, to: string, pins: ReadonlyMap<string, Pin>, 
   if (!kind) return [];
   const [older] = childrenOf(group, 'intrinsic_rise', 'intrinsic_fall', 'rise_propagation', 'fall_propagation');
   if (older) throw faultAt(older, `delays must be cell_rise and cell_fall tables, not ${older.name}`);
+  const when = formulaOf(group, 'when');
   return EDGES.flatMap((toEdge) => {
     const delay = readTable(group, `cell_${toEdge}`, 'time', context);
     if (!delay) return [];
     const slew = readTable(group, `${toEdge}_transition`, 'time', context);
     const causes = causesOf(toEdge, type, textOf(group, 'timing_sense'));
     return relatedPins(group, pins).flatMap((from) =>
-      causes.map((fromEdge) => ({ from, fromEdge, to, toEdge, kind, delay, slew })),
+      causes.map((fromEdge) => ({ from, fromEdge, to, toEdge, kind, delay, slew, when })),
     );
   });
 }

@@ -88,6 +88,10 @@ export interface Process {
 export interface PathDelay {
   readonly position: number;
   readonly from: readonly Expr[];
+  readonly edge?: TimedEvent['edge'];
+  /** What follows `if`. */
+  readonly condition?: Expr;
+  readonly isIfNone?: boolean;
   readonly to: readonly Expr[];
   /** `=>` joins bit to bit, where `*>` joins all to all. */
   readonly isParallel: boolean;
@@ -97,6 +101,8 @@ export interface PathDelay {
 export interface TimedEvent {
   readonly signal: Expr;
   readonly edge?: 'rise' | 'fall';
+  /** All must hold for the event to count. */
+  readonly conditions?: readonly Expr[];
 }
 
 export interface SpecifiedCheck {

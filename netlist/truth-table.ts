@@ -1,6 +1,6 @@
-import { constant, exactForm, mux, not, operand } from '../../cells.js';
-import { range } from '../../collections.js';
-import { type Algebra, type Expression, evaluate, fromCounts, interpret } from '../../expression.js';
+import { constant, exactForm, mux, not, operand } from './cells.js';
+import { range } from './collections.js';
+import { type Algebra, type Expression, evaluate, fromCounts, interpret } from './expression.js';
 
 /** A function's value for each row of operands, where operand i is bit i of the row's number. */
 export type TruthTable = Uint8Array;
