@@ -4,6 +4,13 @@ import type { Netlist } from './netlist.js';
 /** Time is an integer count of femtoseconds. Under unit delay, a gate takes one picosecond. */
 export const TICKS_PER_PS = 1000;
 
+/** A function of some of an instance's pins, which are on `nets`. */
+export interface NetCondition {
+  readonly pins: readonly string[];
+  readonly nets: readonly number[];
+  readonly expression: Expression;
+}
+
 /** One side of a timing check: a net as a pin sees it, `wire` ticks late. */
 export interface CheckedEdge {
   readonly pin: string;
@@ -11,6 +18,8 @@ export interface CheckedEdge {
   readonly wire: number;
   /** Either edge if absent. */
   readonly edge?: 'rise' | 'fall';
+  /** The edge counts only while this is not 0. */
+  readonly when?: NetCondition;
 }
 
 /** A least time, in ticks: from data to clock (setup), from clock to data (hold), or from a clock edge to the next. */
@@ -43,6 +52,8 @@ export interface Delays {
   readonly fall: Float64Array;
   /** By pin. Of the cases that apply the shortest is taken, and with none, `rise` and `fall`, which hold the worst. */
   readonly cases: Map<number, readonly ArcCase[]>;
+  /** By pin: how far below zero a file puts an arc that `rise` or `fall` holds as 0. No event can use it; timing does. */
+  readonly belowZero: Map<number, RiseAndFall>;
   /** Per pin: along the wire to it. */
   readonly sinkWire: Float64Array;
   /** By pin: the wires whose two edges differ. `sinkWire` holds the worse. */
@@ -71,6 +82,7 @@ export function noDelays(netlist: Netlist): Delays {
     rise: perPin(),
     fall: perPin(),
     cases: new Map(),
+    belowZero: new Map(),
     sinkWire: perPin(),
     unevenWires: new Map(),
     outputWires: new Map(),

@@ -1,5 +1,6 @@
 import type { CellType } from './cells.js';
-import type { CheckedEdge, TimingCheck } from './delays.js';
+import type { Condition } from './conditions.js';
+import type { ArcCase, CheckedEdge, TimingCheck } from './delays.js';
 
 /** One output of a library part, as a cell of the netlist. */
 export interface PartOutput {
@@ -10,12 +11,18 @@ export interface PartOutput {
   readonly init?: number;
   /** Rise and fall from each pin, in ticks, where the part's own source gives them. */
   readonly arcs?: readonly (readonly [rise: number, fall: number])[];
+  /** By pin, for the arcs that depend on a condition or an edge. */
+  readonly cases?: readonly (readonly ArcCase[] | undefined)[];
+}
+
+export interface PartEdge extends Pick<CheckedEdge, 'pin' | 'edge'> {
+  readonly condition?: Condition;
 }
 
 /** A timing check that a part's own source gives. */
 export interface PartCheck extends Pick<TimingCheck, 'kind' | 'limit'> {
-  readonly clock: Pick<CheckedEdge, 'pin' | 'edge'>;
-  readonly data?: Pick<CheckedEdge, 'pin' | 'edge'>;
+  readonly clock: PartEdge;
+  readonly data?: PartEdge;
 }
 
 /** A leaf that netlists instantiate by name, such as a Liberty cell. */

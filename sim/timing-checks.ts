@@ -1,21 +1,39 @@
 import { BUFFER } from '../netlist/cells.js';
 import { type Rows, indicesByKey } from '../netlist/collections.js';
+import { MOST_CONDITION_PINS } from '../netlist/conditions.js';
 import type { CheckedEdge, TimingCheck } from '../netlist/delays.js';
+import { evaluate } from '../netlist/expression.js';
 import { ONE, ZERO } from '../netlist/logic.js';
 import { NONE, typeOf } from '../netlist/netlist.js';
 import type { ExplicitNetlist } from '../netlist/passes/explicit.js';
 import type { ChangeObserver, EventEngine } from './event-engine.js';
 import type { ViolationLog } from './violations.js';
 
-/** The net at the far end of each wire that has a delay, by the wire's own net and that delay. */
-function wireEnds({ netlist, originalCell, rise }: ExplicitNetlist): Map<string, number> {
-  const ends = new Map<string, number>();
-  netlist.cellOutput.forEach((net, cell) => {
-    const pin = netlist.pinStart[cell];
-    if (originalCell[cell] === NONE && typeOf(netlist, cell) === BUFFER)
-      ends.set(`${netlist.pinNet[pin]} ${rise[pin]}`, net);
-  });
-  return ends;
+/** Finds the engine's net for a pin, where a wire lies between that and the netlist's own. */
+class WireEnds {
+  /** By the wire's own net, an edge and its delay for that edge. */
+  private readonly ends = new Map<string, number>();
+  /** An output's own net is at the port, so its other wires start at these. */
+  private readonly starts = new Map<number, number>();
+
+  constructor({ netlist, originalCell, origin, rise, fall }: ExplicitNetlist) {
+    netlist.cellOutput.forEach((end, cell) => {
+      if (originalCell[cell] !== NONE || typeOf(netlist, cell) !== BUFFER) return;
+      const pin = netlist.pinStart[cell];
+      const net = origin[end];
+      if (net === end) this.starts.set(net, netlist.pinNet[pin]);
+      if (rise[pin] === fall[pin]) this.ends.set(`${net} undefined ${rise[pin]}`, end);
+      else this.ends.set(`${net} rise ${rise[pin]}`, end).set(`${net} fall ${fall[pin]}`, end);
+    });
+  }
+
+  startOf(net: number): number {
+    return this.starts.get(net) ?? net;
+  }
+
+  endOf({ net, edge, wire }: CheckedEdge): number | undefined {
+    return this.ends.get(`${net} ${edge} ${wire}`) ?? this.ends.get(`${net} undefined ${wire}`);
+  }
 }
 
 /** The clock sides of all checks, or their data sides. */
@@ -26,16 +44,30 @@ class CheckSides {
   /** When each check's edge last reached the pin. */
   readonly arrival: Float64Array;
 
-  constructor(sides: readonly (CheckedEdge | undefined)[], ends: ReadonlyMap<string, number>, netCount: number) {
+  private readonly operands = new Uint8Array(MOST_CONDITION_PINS);
+
+  constructor(
+    private readonly sides: readonly (CheckedEdge | undefined)[],
+    private readonly ends: WireEnds,
+    netCount: number,
+  ) {
     this.lag = new Float64Array(sides.length);
     this.arrival = new Float64Array(sides.length).fill(-Infinity);
     const watched = sides.map((side, check) => {
       if (!side) return netCount;
-      const end = ends.get(`${side.net} ${side.wire}`);
+      const end = ends.endOf(side);
       if (end === undefined) this.lag[check] = side.wire;
-      return end ?? side.net;
+      return end ?? ends.startOf(side.net);
     });
     this.checksOfNet = indicesByKey(watched, netCount + 1);
+  }
+
+  /** Whether the check's condition on this side rules an edge out. */
+  isBarred(check: number, levels: Uint8Array): boolean {
+    const when = this.sides[check]?.when;
+    if (!when) return false;
+    for (let pin = 0; pin < when.nets.length; pin++) this.operands[pin] = levels[this.ends.startOf(when.nets[pin])];
+    return evaluate(when.expression, this.operands) === ZERO;
   }
 }
 
@@ -57,7 +89,7 @@ export class TimingChecker implements ChangeObserver {
     private readonly rowNets: ReadonlySet<number>,
     private readonly log: ViolationLog,
   ) {
-    const ends = wireEnds(engine.explicit);
+    const ends = new WireEnds(engine.explicit);
     const sides = (side: 'clock' | 'data'): CheckSides =>
       new CheckSides(
         checks.map((check) => check[side]),
@@ -87,6 +119,7 @@ export class TimingChecker implements ChangeObserver {
       const edge = this.checks[check].data?.edge;
       if (edge === 'rise' && before !== ZERO && level !== ONE) continue;
       if (edge === 'fall' && before !== ONE && level !== ZERO) continue;
+      if (this.data.isBarred(check, this.engine.levels)) continue;
       arrival[check] = this.engine.now + lag[check];
       this.compare(check, false);
     }
@@ -103,8 +136,10 @@ export class TimingChecker implements ChangeObserver {
       const time = this.engine.now + lag[check];
       const isItsEdge = clock.edge === undefined || (clock.edge === 'rise') === (level === ONE);
       const endsPulse = kind === 'width' && (!isItsEdge || clock.edge === undefined);
-      if (endsPulse && time - arrival[check] < limit) this.report(check, time, time - arrival[check]);
-      if (!isItsEdge) continue;
+      const isBarred = this.clocks.isBarred(check, this.engine.levels);
+      if (endsPulse && !isBarred && time - arrival[check] < limit) this.report(check, time, time - arrival[check]);
+      if (endsPulse) arrival[check] = -Infinity;
+      if (!isItsEdge || isBarred) continue;
       arrival[check] = time;
       if (kind !== 'width') this.compare(check, true);
     }

@@ -3,7 +3,6 @@ import { TICKS_PER_PS, type TimingCheck } from '../../netlist/delays.js';
 import { InputError, quote, unknownName } from '../../netlist/errors.js';
 import type { Value } from '../../netlist/logic.js';
 import { type Netlist, type Port, settablePorts } from '../../netlist/netlist.js';
-import { heldNets } from './held.js';
 import { type Bit, bitsOf, selected } from './selection.js';
 
 /** What surrounds a design. Times are in the result's `unit`. A name is a whole port or one bit, as in `a[3]`. */
@@ -81,6 +80,7 @@ function setupMargins(checks: readonly TimingCheck[]): [string, Margin][] {
 export function surroundingsOf(
   netlist: Netlist,
   checks: readonly TimingCheck[],
+  held: Surroundings['held'],
   given: TimingConstraints,
 ): Surroundings {
   const inputs = portDelays('input', settablePorts(netlist), given.inputDelay, given.inputDelays);
@@ -89,7 +89,7 @@ export function surroundingsOf(
   const outputMargins = outputs.map(([{ name }, ticks]): [string, Margin] => [name, [ticks, ticks]]);
   return {
     arrivals: new Map(inputs.map(([{ net }, ticks]) => [net, ticks])),
-    held: heldNets(netlist, given.constants ?? {}),
+    held,
     margins: new Map(period === undefined ? [] : [...outputMargins, ...setupMargins(checks)]),
     period,
   };

@@ -37,7 +37,7 @@ export interface TimingGraph {
   readonly edgeInverts: Uint8Array;
   /** In ticks, wire included, at `2 * edge + value`, where value is the one that the edge's own node settles to. */
   readonly edgeDelay: Float64Array;
-  /** The part of an edge's delay that is wire. */
+  /** The part of `edgeDelay` that is wire. */
   readonly edgeWire: Float64Array;
   /** The netlist's pin, or -1 for an edge inside a cell. */
   readonly edgePin: Int32Array;
@@ -47,7 +47,7 @@ export interface TimingGraph {
   readonly net: Int32Array;
   readonly sources: readonly number[];
   readonly endpoints: readonly Endpoint[];
-  /** 0, or the most negative setup time. Margins are measured from it, since no edge may have a negative delay. */
+  /** 0, or the most negative setup time. Margins are measured from it, so that none is negative. */
   readonly leastMargin: number;
   /** The value of each source that is held constant, by net. Nothing reads such a source. */
   readonly held: ReadonlyMap<number, number>;

@@ -29,7 +29,7 @@ export interface BlockDelay {
   readonly worstCase: number;
 }
 
-export const inUnits = (ticks: number): number => Math.max(0, ticks) / TICKS_PER_PS;
+export const inUnits = (ticks: number): number => (ticks === NEVER ? 0 : ticks / TICKS_PER_PS);
 
 /** The blocks that an edge's wire and its arc belong to. */
 function blocksOfEdge(graph: TimingGraph, node: number, edge: number): [wire: string, arc: string] {
@@ -83,13 +83,16 @@ export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint:
       return addRow(startName(netlist, graph.net[node]), 'start', value, 0, block);
     }
     const [wireBlock, arcBlock] = blocksOfEdge(graph, node, edge);
-    const [pin, wire, cell] = [graph.edgePin[edge], graph.edgeWire[edge], graph.cell[node]];
+    const [pin, wire, cell] = [graph.edgePin[edge], graph.edgeWire[2 * edge + value], graph.cell[node]];
     if (wire > 0) {
+      const toNet = node === endpoint.node && cell === NONE ? endpoint.name : undefined;
       const reached =
-        pin === NONE ? netName(netlist, graph.net[node]) : pinName(netlist, connectivityOf(netlist).pinCell[pin], pin);
+        pin === NONE
+          ? (toNet ?? netName(netlist, graph.net[node]))
+          : pinName(netlist, connectivityOf(netlist).pinCell[pin], pin);
       addRow(reached, 'wire', steps[index - 1].value, wire, wireBlock);
     }
-    if (cell === NONE && pin === NONE)
+    if (cell === NONE && pin === NONE && graph.net[node] !== NONE)
       return addRow(netName(netlist, graph.net[node]), 'input', value, graph.edgeDelay[2 * edge + value], arcBlock);
     arc += graph.edgeDelay[2 * edge + value] - wire;
     // The nodes inside one cell share a row, and a shared net's own node is only wire.
@@ -127,7 +130,7 @@ function worstCases(graph: TimingGraph, arrivals: Arrivals, endpoints: readonly 
     // Time spent in this block so far. A path that leaves it and comes back adds to its total.
     const times = new Float64Array(graph.size);
     for (const { node, edge, blocks } of live) {
-      const wire = graph.edgeWire[edge];
+      const wire = Math.max(graph.edgeWire[2 * edge], graph.edgeWire[2 * edge + 1]);
       const arc = Math.max(graph.edgeDelay[2 * edge], graph.edgeDelay[2 * edge + 1]) - wire;
       times[node] = Math.max(
         times[node],

@@ -17,13 +17,17 @@ export function replayWitness(graph: TimingGraph, launch: Launch, { values }: Se
   const draft = new NetlistDraft(graph.netlist.name);
   const netOf = new Int32Array(graph.size);
   const pinDelays: number[] = [];
+  // No event can precede its cause, so a node behind a negative delay runs this much late.
+  const lag = new Float64Array(graph.size);
   for (let node = 0; node < graph.size; node++) {
     if (!cone[node]) continue;
     const inputs: number[] = [];
+    const laggedDelay = (edge: number): number => graph.edgeDelay[2 * edge + values[node]] - lag[items[edge]];
+    for (let edge = start[node]; edge < start[node + 1]; edge++) lag[node] = Math.max(lag[node], -laggedDelay(edge));
     for (let edge = start[node]; edge < start[node + 1]; edge++) {
       inputs.push(draft.addNet());
       draft.addCell(graph.edgeInverts[edge] ? INVERTER : BUFFER, [netOf[items[edge]]], inputs[inputs.length - 1]);
-      pinDelays.push(graph.edgeDelay[2 * edge + values[node]]);
+      pinDelays.push(laggedDelay(edge) + lag[node]);
     }
     const isConstant = graph.kind[node] !== SOURCE && inputs.length === 0;
     netOf[node] = isConstant ? graph.inverts[node] ^ 1 : draft.addNet();
@@ -49,5 +53,5 @@ export function replayWitness(graph: TimingGraph, launch: Launch, { values }: Se
   if (netOf.some((net, node) => cone[node] && engine.levels[net] !== values[node])) {
     throw new Error('the event engine and the timing view disagree on the values of a witness');
   }
-  return settledAt;
+  return settledAt - lag[end];
 }

@@ -45,6 +45,8 @@ export class TruePathSearch {
   private readonly nodes: Int32Array;
   /** Every arrival time is a multiple of this. */
   private readonly grain: number;
+  /** No node that changes at all settles before this. */
+  private readonly soonest: number;
   private readonly samples: Settling[];
   private isSwept = false;
   private encoding?: { cnf: Cnf; lateness: Lateness };
@@ -61,7 +63,8 @@ export class TruePathSearch {
       paths.endpoints.map(({ node }) => node),
       graph.sources,
     );
-    this.grain = graph.edgeDelay.reduce(greatestCommonDivisor, 0) || 1;
+    this.grain = graph.edgeDelay.reduce((grain, delay) => greatestCommonDivisor(grain, Math.abs(delay)), 0) || 1;
+    this.soonest = graph.edgeDelay.reduce((sum, delay) => sum + Math.min(0, delay), 0);
     this.samples = Array.from({ length: RANDOM_VECTORS }, (_, lane) =>
       this.simulate((source) =>
         isClockLevel(graph, source) ? 0 : (wordOf(seeds, logic.literals[source]) >> lane) & 1,
@@ -87,7 +90,7 @@ export class TruePathSearch {
     this.samples.forEach(offer);
 
     const onGrain = (ticks: number): number => Math.floor(ticks / grain) * grain;
-    const justLater = (): number => Math.max(0, best.lower + grain);
+    const justLater = (): number => Math.max(this.soonest, best.lower + grain);
     const isOpen = (): boolean => justLater() <= upper;
     const reaches = (time: number): boolean => {
       const isReached = this.isReached(endpoints, time, structural, offer);
@@ -107,7 +110,7 @@ export class TruePathSearch {
     });
     this.samples.push(best.settling);
     this.samples.splice(0, this.samples.length - RANDOM_VECTORS);
-    return { ...best, upper: upper < 0 ? NEVER : upper };
+    return { ...best, upper: upper < this.soonest ? NEVER : upper };
   }
 
   dispose(): void {

@@ -4,9 +4,11 @@ import type { Netlist, PathGroup } from '../../netlist/netlist.js';
 import { type DelayChoice, technologyOf } from '../../netlist/technology/built-in.js';
 import { type Design, designOf } from '../../netlist/unit.js';
 import { type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { delaysUnder } from './cases.js';
 import { type TimingConstraints, constraintNotes, surroundingsOf } from './constraints.js';
 import { settlingPathTo } from './floating.js';
 import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
+import { heldNets } from './held.js';
 import { type BlockDelay, type PathRow, blockDelays, inUnits, ledger } from './ledger.js';
 import { type GraphLogic, graphLogic, provedInvariants } from './logic.js';
 import { replayWitness } from './replay.js';
@@ -118,7 +120,7 @@ export function groupPaths(graph: TimingGraph, { from, to }: PathGroup): Omit<Gr
   const [starts, ends] = [from, to].map((nets) => nets && new Set(nets));
   const launch: Launch = (source) => ((starts?.has(graph.net[source]) ?? !isClockLevel(graph, source)) ? 0 : NEVER);
   const arrivals = staticArrivals(graph, launch);
-  const lateness = ({ node }: Endpoint): number => Math.max(-1, latestOfEither(arrivals, node));
+  const lateness = ({ node }: Endpoint): number => Math.max(-Number.MAX_SAFE_INTEGER, latestOfEither(arrivals, node));
   const named = graph.endpoints.filter(({ owner }) => !ends || ends.has(owner));
   return { launch, arrivals, endpoints: named.sort((a, b) => lateness(b) - lateness(a)) };
 }
@@ -235,8 +237,9 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
     throw new InputError(`paths must be a whole number from 1 up, not ${paths}`);
   const design = designOf(source);
   const technology = technologyOf(options.delays ?? design.defaultDelays);
-  const delays = technology.annotate(design.gates);
-  const surroundings = surroundingsOf(design.gates, delays.checks, options);
+  const held = heldNets(design.gates, options.constants ?? {});
+  const delays = delaysUnder(design.gates, technology.annotate(design.gates), held);
+  const surroundings = surroundingsOf(design.gates, delays.checks, held, options);
   const notes = [...delays.notes, ...constraintNotes(options)];
   const graph = timingView(design.gates, delays, surroundings);
   const groups = groupsToTime(graph, options.group);

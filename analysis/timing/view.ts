@@ -1,6 +1,6 @@
 import { type CellType, holdsState, not, operand } from '../../netlist/cells.js';
 import { cachedPer, getOrCreate, range } from '../../netlist/collections.js';
-import type { Delays } from '../../netlist/delays.js';
+import type { Delays, RiseAndFall } from '../../netlist/delays.js';
 import { symmetricForm } from '../../netlist/expression.js';
 import { bitName, loopError, pinName } from '../../netlist/names.js';
 import {
@@ -35,7 +35,7 @@ interface Edge {
   readonly inverts?: boolean;
   /** By the value that the edge's node settles to. */
   readonly arcs?: readonly [fall: number, rise: number];
-  readonly wire?: number;
+  readonly wire?: number | RiseAndFall;
   readonly pin?: number;
 }
 
@@ -65,8 +65,8 @@ class ViewBuilder {
     const addEndpoint = (name: string, net: number, owner: number, pin?: number): void => {
       const from = this.reach(net);
       if (from === CLOCK) return;
-      const wire = pin === undefined ? 0 : this.delays.sinkWire[pin];
-      const node = wire > 0 ? this.addGate(AND, false, [{ from, wire, pin }], NONE, NONE) : from;
+      const wire = pin === undefined ? this.delays.outputWires.get(net) : this.wireTo(pin);
+      const node = wire ? this.addGate(AND, false, [{ from, wire, pin }], NONE, NONE) : from;
       const margin = margins.get(name) ?? NO_MARGIN;
       const nodeWithMargin = this.delayed(node, [margin[0] - leastMargin, margin[1] - leastMargin], NONE, NONE);
       endpoints.push({ name, owner, node, margin, nodeWithMargin });
@@ -223,21 +223,33 @@ class ViewBuilder {
   private launch(cell: number, net: number): number {
     const { control } = typeOf(this.netlist, cell);
     const source = this.addSource(this.netlist.cellOutput[cell]);
-    return this.delayed(source, control === undefined ? undefined : this.edgeForPin(cell, control).arcs, cell, net);
+    return this.delayed(source, control === undefined ? undefined : this.arcsOf(cell, control), cell, net);
   }
 
   private delayed(from: number, arcs: Edge['arcs'], cell: number, net: number): number {
-    return arcs?.some((arc) => arc > 0) ? this.addGate(AND, false, [{ from, arcs }], cell, net) : from;
+    return arcs?.some((arc) => arc !== 0) ? this.addGate(AND, false, [{ from, arcs }], cell, net) : from;
+  }
+
+  private arcsOf(cell: number, index: number): Edge['arcs'] {
+    const { netlist, delays } = this;
+    const pin = netlist.pinStart[cell] + index;
+    const below = delays.belowZero.get(pin);
+    const [fall, rise] = [delays.fall[pin] - (below?.fall ?? 0), delays.rise[pin] - (below?.rise ?? 0)];
+    // Nothing may sample a domino gate before it could have evaluated, so keeping its value takes just as long.
+    const { family } = typeOf(netlist, cell);
+    return [family === 'sense' ? rise : fall, family === 'stack' ? fall : rise];
+  }
+
+  private wireTo(pin: number): number | RiseAndFall {
+    return this.delays.unevenWires.get(pin) ?? this.delays.sinkWire[pin];
   }
 
   private edgeForPin(cell: number, index: number): Edge {
-    const { netlist, delays } = this;
-    const pin = netlist.pinStart[cell] + index;
-    // Nothing may sample a domino gate before it could have evaluated, so keeping its value takes just as long.
-    const { family } = typeOf(netlist, cell);
-    const fall = family === 'sense' ? delays.rise[pin] : delays.fall[pin];
-    const rise = family === 'stack' ? delays.fall[pin] : delays.rise[pin];
-    return { from: this.nodeOf[netlist.pinNet[pin]], arcs: [fall, rise], wire: delays.sinkWire[pin], pin };
+    const pin = this.netlist.pinStart[cell] + index;
+    const [from, arcs, wire] = [this.nodeOf[this.netlist.pinNet[pin]], this.arcsOf(cell, index), this.wireTo(pin)];
+    if (typeof wire === 'number' || from === CLOCK) return { from, arcs, wire: this.delays.sinkWire[pin], pin };
+    // This wire's delay goes by its own value and not by the cell's, so it needs a node.
+    return { from: this.addGate(AND, false, [{ from, wire, pin }], NONE, NONE), arcs, pin };
   }
 
   /** A clock that is used as data may have either value. */
@@ -277,8 +289,9 @@ class ViewBuilder {
       edges.from.push(from);
       edges.inverts.push(Number(edgeInverts));
       edges.pin.push(pin);
-      times.delay.push(arcs[0] + wire, arcs[1] + wire);
-      times.wire.push(wire);
+      const { fall, rise } = typeof wire === 'number' ? { fall: wire, rise: wire } : wire;
+      times.delay.push(arcs[0] + fall, arcs[1] + rise);
+      times.wire.push(fall, rise);
     }
     edges.start.push(edges.from.length);
     nodes.inverts.push(Number(inverts));

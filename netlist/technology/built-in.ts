@@ -1,7 +1,8 @@
 import { holdsState } from '../cells.js';
+import { onNets } from '../conditions.js';
 import { type CheckedEdge, type Delays, TICKS_PER_PS, type Technology, noDelays } from '../delays.js';
 import { InputError, unknownName } from '../errors.js';
-import type { PartCheck } from '../library.js';
+import type { PartEdge } from '../library.js';
 import { ZERO } from '../logic.js';
 import { instanceName } from '../names.js';
 import { type Netlist, typeOf } from '../netlist.js';
@@ -28,11 +29,16 @@ function sourceDelays(netlist: Netlist): Delays {
   if (netlist.sourceArcs)
     Object.assign(delays, { rise: netlist.sourceArcs.rise.slice(), fall: netlist.sourceArcs.fall.slice() });
   else delays.notes.push('the design gives no delays of its own, so all are 0');
+  netlist.cellInstance.forEach((instance, cell) => {
+    const output = netlist.instances[instance]?.part.outputs.find(({ type }) => type === typeOf(netlist, cell));
+    output?.cases?.forEach((cases, pin) => cases && delays.cases.set(netlist.pinStart[cell] + pin, cases));
+  });
   for (const instance of netlist.instances) {
-    const seen = (side: PartCheck['clock']): CheckedEdge => ({
+    const seen = ({ condition, ...side }: PartEdge): CheckedEdge => ({
       ...side,
       net: instance.nets.get(side.pin) ?? ZERO,
       wire: 0,
+      when: condition && onNets(condition, (pin) => instance.nets.get(pin)),
     });
     for (const { clock, data, ...check } of instance.part.checks ?? []) {
       delays.checks.push({

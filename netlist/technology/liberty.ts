@@ -1,5 +1,6 @@
 import { holdsState } from '../cells.js';
-import { cachedPer, groupBy, range } from '../collections.js';
+import { cachedPer, getOrCreate, groupBy, range } from '../collections.js';
+import { arcCases } from '../conditions.js';
 import { type CheckedEdge, type Delays, TICKS_PER_PS, type Technology, noDelays } from '../delays.js';
 import { InputError, listed, quote } from '../errors.js';
 import { type LibertyLibrary, findCell } from '../formats/liberty/read.js';
@@ -90,6 +91,10 @@ class Annotation {
     const { thresholds } = this.timings[instance] as CellTiming;
     const { part } = netlist.instances[instance];
     const timedPins = new Set<number>();
+    // For each pin, the worst of its arcs under each `when`, and of those under none.
+    const byWhen = arcs.some(({ when }) => when)
+      ? type.pins.map(() => new Map<Arc['when'], Partial<Record<Edge, number>>>())
+      : undefined;
     let growth = 0;
     for (const edge of EDGES) {
       const load = nets.loadOf(net, edge);
@@ -111,6 +116,9 @@ class Annotation {
           if (isDirect ? name !== arc.from : part.inputs.includes(name)) return;
           worst[pin] = Math.max(worst[pin], delay);
           timedPins.add(pin);
+          if (!byWhen || !isDirect) return;
+          const own = getOrCreate(byWhen[pin], arc.when, () => ({}));
+          own[edge] = Math.max(own[edge] ?? 0, this.ticks(Math.max(0, delay) + nets.wireToPorts(net, edge), cell));
         });
       }
       if (!this.onClockTree[net]) growth = Math.max(growth, nets.drive(net, edge, slowest));
@@ -120,11 +128,28 @@ class Annotation {
         delays[edge][netlist.pinStart[cell] + pin] = this.ticks(delay, cell);
       });
     }
+    byWhen?.forEach((times, pin) => this.setCases(cell, pin, times));
     type.pins.forEach((name, pin) => {
       const needsArc = type.role === 'flipFlop' ? pin === type.control : part.inputs.includes(name);
       if (needsArc && !timedPins.has(pin)) this.untimedPins.add(`${part.name} ${name}`);
     });
     return growth;
+  }
+
+  private setCases(cell: number, index: number, times: ReadonlyMap<Arc['when'], Partial<Record<Edge, number>>>): void {
+    const { netlist, delays } = this;
+    const pin = netlist.pinStart[cell] + index;
+    const worst = { rise: delays.rise[pin], fall: delays.fall[pin] };
+    // An ideal clock's arcs are 0 whatever the tables say, so no case may pass the worst.
+    const choices = [...times].map(([condition, { rise = Infinity, fall = Infinity }]) => ({
+      condition,
+      rank: condition ? 0 : 1,
+      rise: Math.min(rise, worst.rise),
+      fall: Math.min(fall, worst.fall),
+    }));
+    const cases = arcCases(typeOf(netlist, cell), index, choices, worst);
+    if (cases) delays.cases.set(pin, cases);
+    else delays.cases.delete(pin);
   }
 
   /** A path ends at a flip-flop's pin, so the wire to it cannot be counted in an arc. */

@@ -9,7 +9,7 @@ const CHECKED = `import { bit, circuit, flipFlop } from 'gatewright';
   const none = new Float64Array(2);
   const annotate = () => ({
     rise: none, fall: none, sinkWire: none, driverWire: none,
-    cases: new Map(), unevenWires: new Map(), outputWires: new Map(),
+    cases: new Map(), belowZero: new Map(), unevenWires: new Map(), outputWires: new Map(),
     checks: [{ kind: 'width', instance: 'store', clock, limit: 5000 }], notes: ['one limit only'],
   });
   export default { elaborate: () => ({ name: 'checked', parameters: {}, gates, defaultDelays: { annotate } }) };`;

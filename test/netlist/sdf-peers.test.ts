@@ -54,9 +54,7 @@ test.for(['c17', 'c432', 'c880'])(
       expect.stringMatching(/annotated (\d+) of \1 arcs/),
     ]);
     expect(result).toMatchObject({ exact: true, replayed: result.true });
-    // OpenSTA keeps negative delays, which no event can have.
-    const theirs = reported(sdf.replace(/(?<=[(:])-[\d.]+/g, '0'), 'data arrival time');
-    expect(result.topological).toBeCloseTo(theirs, 1);
+    expect(result.topological).toBeCloseTo(reported(sdf, 'data arrival time'), 1);
   },
 );
 

@@ -7,7 +7,21 @@ import { toSdf } from '../../netlist/formats/sdf/write.js';
 import { pinName } from '../../netlist/names.js';
 import { connectivityOf, typeOf } from '../../netlist/netlist.js';
 import { technologyOf } from '../../netlist/technology/built-in.js';
-import { AND, DFF, DFFR, HALF_ADDER, INV, NAND, TBUF, netlistOf } from '../support/sdf-parts.js';
+import {
+  AND,
+  DFF,
+  DFFR,
+  HALF_ADDER,
+  INV,
+  NAND,
+  TBUF,
+  absolute,
+  cell,
+  increment,
+  netlistOf,
+  sdf,
+} from '../support/sdf-parts.js';
+import { edgesOf } from '../support/waveforms.js';
 
 const netlist = netlistOf(
   ['a', 'b'],
@@ -21,11 +35,6 @@ const netlist = netlistOf(
   ],
 );
 
-const sdf = (cells: string, timescale = '1ps') => `(DELAYFILE (DIVIDER /) (TIMESCALE ${timescale})\n${cells})`;
-const cell = (type: string, instance: string, body: string) =>
-  `(CELL (CELLTYPE "${type}") (INSTANCE ${instance}) ${body})`;
-const absolute = (entries: string) => `(DELAY (ABSOLUTE ${entries}))`;
-const increment = (entries: string) => `(DELAY (INCREMENT ${entries}))`;
 const inverter = (entries: string) => cell('INV', 'i', absolute(entries));
 const read = (text: string, options?: SdfOptions, on = netlist) =>
   sdfTechnology(text, 't.sdf', { base: 'unit', ...options }).annotate(on);
@@ -120,7 +129,9 @@ test('wires reach every cell that reads the pin, and one to an output port delay
   ]);
   const result = await analyseTiming(netlist, { delays: sdfTechnology(text, 't.sdf', { base: 'unit' }) });
   expect(result).toMatchObject({ endpoint: 'y', true: 5 + 1 + 6 + 1 + 50 });
+});
 
+test('rise and fall go apart along wires, and the wire to an output port delays nothing else', async () => {
   const tapped = netlistOf(
     ['a'],
     ['n', 'y'],
@@ -129,13 +140,38 @@ test('wires reach every cell that reads the pin, and one to an output port delay
       ['j', INV, { A: 'n', Y: 'y' }],
     ],
   );
-  const withPortWire = (ps: number) =>
-    read(sdf(cell('top', '', absolute(`(INTERCONNECT i/Y n (${ps})) (INTERCONNECT i/Y j/A (5))`))), {}, tapped);
-  expect([at(withPortWire(2), 'i/A', tapped), at(withPortWire(2), 'j/A', tapped)]).toEqual([
-    [3, 3, 0],
-    [1, 1, 3],
-  ]);
-  expect(withPortWire(9).notes.at(-1)).toMatch(/cut short.*\(1\): 'n'$/);
+  const text = sdf(
+    cell('top', '', absolute('(INTERCONNECT i/Y n (90) (70)) (INTERCONNECT i/Y j/A (5) (8))')) +
+      cell('INV', '*', absolute('(IOPATH A Y (20) (10))')),
+  );
+  for (const delays of [sdfTechnology(text), sdfTechnology(toSdf(tapped, { delays: sdfTechnology(text) }))]) {
+    const { paths } = await analyseTiming(tapped, { delays, paths: 2 });
+    expect(paths.map(({ path }) => path.map((row) => `${row.pin} ${row.cell} ${row.edge} ${row.time}`))).toEqual([
+      ['a start fall 0', 'i/Y INV rise 20', 'n wire rise 110'],
+      ['a start rise 0', 'i/Y INV fall 10', 'j/A wire fall 18', 'j/Y INV rise 38', 'y end rise 38'],
+    ]);
+    expect(edgesOf(tapped, delays, { a: '010' })).toEqual({ n: [1000 + 10 + 70, 2000 + 20 + 90], y: [1038, 2035] });
+  }
+});
+
+test('timing keeps a negative delay, and so does the replay and the file that we write', async () => {
+  const chain = netlistOf(
+    ['a'],
+    ['y'],
+    [
+      ['i', INV, { A: 'a', Y: 'n' }],
+      ['j', INV, { A: 'n', Y: 'y' }],
+    ],
+  );
+  const text = (ps: number) => sdf(inverter('(IOPATH A Y (-3))') + cell('INV', 'j', absolute(`(IOPATH A Y (${ps}))`)));
+  const delays = sdfTechnology(toSdf(chain, { delays: sdfTechnology(text(10)) }));
+  expect(await analyseTiming(chain, { delays })).toMatchObject({ topological: 7, true: 7, replayed: 7, exact: true });
+  expect(await analyseTiming(chain, { delays: sdfTechnology(text(1)) })).toMatchObject({
+    true: -2,
+    replayed: -2,
+    exact: true,
+  });
+  expect(edgesOf(chain, delays, { a: '01' })).toEqual({ y: [1010] });
 });
 
 const CHECKS = `(TIMINGCHECK (SETUP (posedge D) (posedge CK) (7)) (SETUP (negedge D) (COND !R (posedge CK)) (8))
@@ -165,14 +201,16 @@ test("a flip-flop gets its clock's arc and its checks, and a second file replace
   const expected = [
     'f hold D:fall+4000 CK:rise -2',
     'f hold D:rise+4000 CK:rise 3',
+    'f setup D:fall+4000 CK:rise 6',
     'f setup D:fall+4000 CK:rise 8',
     'f setup D:rise+4000 CK:rise 7',
+    'f setup R:fall+0 CK:rise 1',
     'f width  CK:fall 30',
   ];
   expect(checksOf(delays)).toEqual(expected);
   expect(delays.checks[0].data?.net).toBe(netlist.instances[4].nets.get('D'));
   const later = read(sdf(cell('DFFR', 'f', '(TIMINGCHECK (SETUP (posedge D) CK (5)))')), { base });
-  expect(checksOf(later)).toEqual(expected.with(3, 'f setup D:rise+4000 CK:rise 5'));
+  expect(checksOf(later)).toEqual(expected.with(4, 'f setup D:rise+4000 CK:rise 5'));
 });
 
 test('the notes count what was annotated, and name what was not', () => {
@@ -191,7 +229,7 @@ test('the notes count what was annotated, and name what was not', () => {
       "arcs that keep their earlier delay, since no entry gives one (7): 'g' A to Y; 'g' B to Y; 'u.h' B to C; " +
         "'t[0].x/y' A to Y; 't[0].x/y' EN to Y; and 2 more",
       "delays that round to zero (1): 'i' A to Y rise",
-      "negative delays, taken as zero (1): 'i' A to Y fall",
+      "negative delays, which timing keeps and simulation takes as zero (1): 'i' A to Y fall",
       'constructs that are not read: DEVICE (1), TIMINGENV (1)',
     ].map((note) => `t.sdf: ${note}`),
   );
@@ -216,7 +254,7 @@ test('comments, a byte-order mark and CRLF change nothing', () => {
   const clean = read(RICH);
   expect([at(clean, 'i/A'), at(clean, 'g/A')]).toEqual([
     [3, 6, 0],
-    [15, 6, 0],
+    [10, 1, 0],
   ]);
   expect(read(`\uFEFF${RICH.replaceAll('\n', '\r\n')}`)).toEqual(clean);
 });
@@ -236,6 +274,8 @@ test.each([
   [sdf(inverter('(IOPATH A Y)')), /^t\.sdf:2: a delay has 1 to 12 values, not 0/],
   [sdf(inverter('(IOPATH A Y (1e999))')), /^t\.sdf:2: '1e999' is longer than the limit/],
   [sdf(cell('DFFR', 'f', '(TIMINGCHECK (SETUP D (1)))')), /^t\.sdf:2: SETUP takes two pins and a value/],
+  [sdf(inverter('(COND A== (IOPATH A Y (1)))')), /^t\.sdf:2: unexpected end in the condition 'A=='/],
+  [sdf(inverter(`(COND ${'!'.repeat(5e4)}A (IOPATH A Y (1)))`)), /^t\.sdf:2: a condition may have at most 1000/],
   [`(DELAYFILE (X ${'('.repeat(1e6)}`, /^t\.sdf:1: parentheses may nest at most 64 deep/],
   [sdf(inverter(`(IOPATH A Y ${'(1)'.repeat(1e5)})`)), /^t\.sdf:2: an entry may have at most 10000 tokens/],
   [sdf(cell('INV', 'i'.repeat(1e6), '')), /^t\.sdf:2: a name may have at most/],

@@ -56,3 +56,9 @@ export function netlistOf(inputs: string[], outputs: string[], instances: [strin
   }
   return draft.finish();
 }
+
+export const sdf = (cells: string, timescale = '1ps') => `(DELAYFILE (DIVIDER /) (TIMESCALE ${timescale})\n${cells})`;
+export const cell = (type: string, instance: string, body: string) =>
+  `(CELL (CELLTYPE "${type}") (INSTANCE ${instance}) ${body})`;
+export const absolute = (entries: string) => `(DELAY (ABSOLUTE ${entries}))`;
+export const increment = (entries: string) => `(DELAY (INCREMENT ${entries}))`;

@@ -1,7 +1,7 @@
 // Waveforms as plain data, read without the product's parser, and Icarus as a source of them.
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
-import { type Netlist, parseBench, range, toVerilog } from '../../index.js';
+import { type Netlist, parseBench, range, simulate, toVerilog } from '../../index.js';
 import type { Technology } from '../../netlist/delays.js';
 import { randomWords } from '../../sim/hashing.js';
 import { simulateVcd } from '../../sim/vcd-stimulus.js';
@@ -83,4 +83,16 @@ export async function expectEdgesAsIcarus(file: string, vectors: number) {
   // More than one edge of an output within a vector is a glitch.
   const slots = icarus.map((edge) => edge.replace(/(\d+),.$/, (_, time) => `@${Math.floor(time / period / 1000)}`));
   expect(new Set(slots).size).toBeLessThan(slots.length);
+}
+
+/** When each output changes, in ps, after the first of some cycles of 1,000 ps. An input is a digit for each cycle. */
+export function edgesOf(netlist: Netlist, delays: Technology | string, inputs: Record<string, string>) {
+  const vectors = range(Object.values(inputs)[0].length).map((cycle) =>
+    Object.fromEntries(Object.entries(inputs).map(([name, digits]) => [name, `0b${digits[cycle]}`])),
+  );
+  let vcd = '';
+  simulate(netlist, { vectors }, { delays, period: 1000, vcd: (text) => void (vcd += text) });
+  const waves = wavesOf(vcd);
+  const later = (name: string) => (waves.get(name) as Wave).map(([time]) => time / 1000).filter((ps) => ps >= 1000);
+  return Object.fromEntries(netlist.outputs.map(({ name }) => [name, later(name)]));
 }

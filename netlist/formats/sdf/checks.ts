@@ -1,9 +1,10 @@
-import { getOrCreate } from '../../collections.js';
-import type { CheckedEdge, TimingCheck } from '../../delays.js';
+import { getOrCreate, groupBy } from '../../collections.js';
+import { type Condition, onNets } from '../../conditions.js';
+import type { CheckedEdge, Delays, TimingCheck } from '../../delays.js';
 import { quote } from '../../errors.js';
 import { cellName } from '../../names.js';
 import { type Netlist, typeOf } from '../../netlist.js';
-import type { CheckEntry, PinEdge } from './entries.js';
+import type { CheckEntry, CheckedPin } from './entries.js';
 import type { Remarks } from './notes.js';
 import { type Site, inputsOfSite } from './sites.js';
 
@@ -20,6 +21,13 @@ function byEdge(check: TimingCheck): [key: string, check: TimingCheck][] {
   );
 }
 
+/** Checks whose conditions come to the same, as unknown ones do, would report each violation several times. */
+function worstOfAlike(checks: readonly TimingCheck[]): TimingCheck[] {
+  if (checks.length === 1) return [...checks];
+  const alike = groupBy(checks, ({ clock, data }) => JSON.stringify([clock.when, data?.when]));
+  return [...alike.values()].map((group) => group.reduce((worst, each) => (each.limit > worst.limit ? each : worst)));
+}
+
 /** The edge on which a pin makes its site store: a flip-flop's active edge, or the one that closes a latch. */
 function storingEdge(netlist: Netlist, { cells }: Site, pin: string): CheckedEdge['edge'] {
   for (const cell of cells) {
@@ -31,8 +39,8 @@ function storingEdge(netlist: Netlist, { cells }: Site, pin: string): CheckedEdg
 
 /** A file's timing checks, laid over the earlier ones. */
 export class CheckOverrides {
-  /** The limit under each condition, not yet rounded. */
-  private readonly given = new Map<string, { check: TimingCheck; limits: Map<string, number> }>();
+  /** For each pair of edges, a check for each pair of conditions. Limits are not yet rounded. */
+  private readonly given = new Map<string, { conditions: (Condition | undefined)[]; check: TimingCheck }[]>();
 
   constructor(private readonly netlist: Netlist) {}
 
@@ -41,21 +49,30 @@ export class CheckOverrides {
   }
 
   /** Returns why the entry does not fit the site, if it does not. */
-  apply(site: Site, { kind, clock, data, limit, condition }: CheckEntry): string | undefined {
+  apply(site: Site, { kind, clock, data, limit }: CheckEntry): string | undefined {
     const { netlist } = this;
     const inputs = inputsOfSite(netlist, site);
+    const netOf = (pin: string): number | undefined => {
+      const input = inputs.find(({ name }) => name === pin);
+      return input && netlist.pinNet[input.pin];
+    };
     const sides: CheckedEdge[] = [];
-    for (const { path, edge } of [clock, data].filter((side): side is PinEdge => side !== undefined)) {
+    for (const { path, edge, condition } of [clock, data].filter((side): side is CheckedPin => side !== undefined)) {
       const name = path[path.length - 1];
-      const input = inputs.find((each) => each.name === name);
-      if (!input) return `${quote(site.path.join('.'))} reads no pin ${quote(name)}`;
-      sides.push({ pin: name, net: netlist.pinNet[input.pin], wire: 0, edge });
+      const net = netOf(name);
+      if (net === undefined) return `${quote(site.path.join('.'))} reads no pin ${quote(name)}`;
+      sides.push({ pin: name, net, wire: 0, edge, when: condition && onNets(condition, netOf) });
     }
     if (limit === undefined) return undefined;
     const edge = sides[0].edge ?? (kind === 'width' ? undefined : storingEdge(netlist, site, sides[0].pin));
     const instance = cellName(netlist, site.cells[0]);
     for (const [key, check] of byEdge({ kind, instance, clock: { ...sides[0], edge }, data: sides[1], limit })) {
-      getOrCreate(this.given, key, () => ({ check, limits: new Map() })).limits.set(condition, limit);
+      const known = getOrCreate(this.given, key, () => []);
+      const conditions = [clock.condition, data?.condition];
+      const same = known.findIndex((each) =>
+        each.conditions.every((condition, side) => condition === conditions[side]),
+      );
+      known[same < 0 ? known.length : same] = { conditions, check };
     }
     return undefined;
   }
@@ -64,19 +81,21 @@ export class CheckOverrides {
   over(
     earlier: readonly TimingCheck[],
     sites: readonly Site[],
-    sinkWire: Float64Array,
+    { sinkWire, unevenWires }: Delays,
     remarks: Remarks,
   ): TimingCheck[] {
     const { netlist, given } = this;
     const kept = earlier.flatMap((check) => {
       const edges = byEdge(check);
       const left = edges.filter(([key]) => !given.has(key));
-      return left.length === edges.length ? [check] : left.map(([, each]) => each);
+      return left.length === edges.length && unevenWires.size === 0 ? [check] : left.map(([, each]) => each);
     });
-    const own = [...given.values()].map(({ check, limits }) => {
-      const worst = [...limits.values()].reduce((most, limit) => Math.max(most, limit));
-      return { ...check, limit: remarks.rounded(worst, () => `the ${check.kind} time of ${quote(check.instance)}`) };
-    });
+    const own = [...given.values()]
+      .flatMap((known) => worstOfAlike(known.map(({ check }) => check)))
+      .map((check) => ({
+        ...check,
+        limit: remarks.rounded(check.limit, () => `the ${check.kind} time of ${quote(check.instance)}`),
+      }));
     if (kept.length + own.length === 0) return [];
 
     const named = new Map(
@@ -86,7 +105,9 @@ export class CheckOverrides {
       const site = named.get(check.instance);
       const wired = (side: CheckedEdge): CheckedEdge => {
         const input = site && inputsOfSite(netlist, site).find(({ name }) => name === side.pin);
-        return input ? { ...side, wire: sinkWire[input.pin] } : side;
+        return input
+          ? { ...side, wire: (side.edge && unevenWires.get(input.pin)?.[side.edge]) ?? sinkWire[input.pin] }
+          : side;
       };
       return { ...check, clock: wired(clock), ...(data && { data: wired(data) }) };
     });

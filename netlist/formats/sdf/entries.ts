@@ -1,3 +1,4 @@
+import type { Condition } from '../../conditions.js';
 import type { CheckedEdge, TimingCheck } from '../../delays.js';
 
 export const CORNERS = ['min', 'typ', 'max'] as const;
@@ -37,8 +38,8 @@ export interface PathEntry extends DelayBase {
   readonly kind: 'path';
   readonly from: PinEdge;
   readonly to: Path;
-  /** The text of its COND; empty if it has none. */
-  readonly condition: string;
+  /** Equal text gives the same object. */
+  readonly condition?: Condition | 'else';
 }
 
 /** An INTERCONNECT, or with no `from` a PORT. */
@@ -48,12 +49,16 @@ export interface WireEntry extends DelayBase {
   readonly to: Path;
 }
 
+export interface CheckedPin extends PinEdge {
+  /** Equal text gives the same object. */
+  readonly condition?: Condition;
+}
+
 export interface CheckEntry extends EntryBase {
   readonly kind: TimingCheck['kind'];
-  readonly clock: PinEdge;
-  readonly data?: PinEdge;
+  readonly clock: CheckedPin;
+  readonly data?: CheckedPin;
   readonly limit: Field;
-  readonly condition: string;
 }
 
 export type Entry = PathEntry | WireEntry | CheckEntry;

@@ -7,8 +7,10 @@ const HEADINGS = {
   unannotated: 'arcs that keep their earlier delay, since no entry gives one',
   empty: 'empty fields, where the earlier value stays',
   zeroed: 'delays that round to zero',
-  negative: 'negative delays, taken as zero',
-  shortened: 'wires to output ports that are cut short, since they outlast another wire of their net',
+  negativeArc: 'negative delays, which timing keeps and simulation takes as zero',
+  negative: 'negative wire delays, taken as zero',
+  unread: 'conditions that name a pin which the cell does not read, whose level is taken as unknown',
+  straight: 'wires straight from an input to an output, which timing counts and simulation does not',
 } as const;
 
 export type Remark = keyof typeof HEADINGS;

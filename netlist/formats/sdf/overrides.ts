@@ -2,12 +2,12 @@ import { getOrCreate } from '../../collections.js';
 
 /**
  * A file's values over some earlier ones, by slot. A slot may have a value for each of several cases, such as
- * conditions or input edges, and takes the worst. Within one case, the last absolute value stands.
+ * conditions or input edges. Within one case, the last absolute value stands.
  */
-export class Overrides {
+export class Overrides<Case = string> {
   /** The values for no case in particular; NaN where there is none. */
   private readonly plain: Float64Array;
-  private readonly cases = new Map<number, Map<string, number>>();
+  private readonly cases = new Map<number, Map<Case, number>>();
 
   constructor(private readonly earlier: Float64Array) {
     this.plain = new Float64Array(earlier.length).fill(NaN);
@@ -18,7 +18,7 @@ export class Overrides {
   }
 
   /** An increment for no case in particular adds to every case. */
-  apply(slot: number, which: string, value: number, isIncrement: boolean): void {
+  apply(slot: number, which: Case | undefined, value: number, isIncrement: boolean): void {
     const hasPlain = !Number.isNaN(this.plain[slot]);
     const general = hasPlain ? this.plain[slot] : this.earlier[slot];
     if (which) {
@@ -31,7 +31,17 @@ export class Overrides {
     if (!cases || hasPlain) this.plain[slot] = isIncrement ? general + value : value;
   }
 
-  valueAt(slot: number): number {
+  casesAt(slot: number): Iterable<Case> {
+    return this.cases.get(slot)?.keys() ?? [];
+  }
+
+  /** A case with no value of its own takes the one for no case in particular, and failing that the worst. */
+  valueFor(slot: number, which?: Case): number {
+    const own = which && this.cases.get(slot)?.get(which);
+    return typeof own === 'number' ? own : Number.isNaN(this.plain[slot]) ? this.worstAt(slot) : this.plain[slot];
+  }
+
+  worstAt(slot: number): number {
     if (!this.has(slot)) return this.earlier[slot];
     let worst = Number.isNaN(this.plain[slot]) ? -Infinity : this.plain[slot];
     this.cases.get(slot)?.forEach((value) => (worst = Math.max(worst, value)));

@@ -1,13 +1,19 @@
+import { getOrCreate } from '../../collections.js';
+import { type Condition, allOf } from '../../conditions.js';
 import { TICKS_PER_PS } from '../../delays.js';
 import { quote } from '../../errors.js';
+import { parseCondition } from './condition.js';
 import {
   CORNERS,
   type CellHeader,
+  type CheckEntry,
+  type CheckedPin,
   type Corner,
   type Skipped,
   type Entry,
   type Field,
   type Path,
+  type PathEntry,
   type PinEdge,
 } from './entries.js';
 import { type Item, Tokens } from './tokens.js';
@@ -32,6 +38,16 @@ const EDGES = new Map<string, PinEdge['edge']>([
   ...['POSEDGE', '01', '0Z', 'Z1'].map((word) => [word, 'rise'] as const),
   ...['NEGEDGE', '10', '1Z', 'Z0'].map((word) => [word, 'fall'] as const),
 ]);
+/** The limits that each check gives. Recovery and removal are the setup and hold of a clear or preset. */
+const CHECKS = new Map<string, readonly CheckEntry['kind'][]>([
+  ['SETUP', ['setup']],
+  ['HOLD', ['hold']],
+  ['SETUPHOLD', ['setup', 'hold']],
+  ['RECOVERY', ['setup']],
+  ['REMOVAL', ['hold']],
+  ['RECREM', ['setup', 'hold']],
+  ['WIDTH', ['width']],
+]);
 
 const textOf = (item: Item): string => (typeof item === 'string' ? item : `(${item.map(textOf).join(' ')})`);
 const keywordOf = (item?: Item): string =>
@@ -40,6 +56,7 @@ const unescaped = (text: string): string => (text.includes('\\') ? text.replace(
 
 class SdfParser {
   private readonly skipped = new Map<string, number>();
+  private readonly conditions = new Map<string, Condition>();
   private ticksPerUnit = PS_PER_UNIT.ns * TICKS_PER_PS;
   private divider = '.';
   private hasCells = false;
@@ -148,11 +165,12 @@ class SdfParser {
     }
     if (keyword !== 'IOPATH' && keyword !== 'COND' && keyword !== 'CONDELSE') return this.skip(keyword);
     let items = this.tokens.rest();
-    let condition = '';
+    let condition: PathEntry['condition'];
     if (keyword !== 'IOPATH') {
       const inner = items.pop();
       if (keywordOf(inner) !== 'IOPATH') this.fail(`a ${keyword} ends with an IOPATH`);
-      [condition, items] = [keyword + textOf(items), (inner as Item[]).slice(1)];
+      condition = keyword === 'COND' ? this.condition([items]) : 'else';
+      items = (inner as Item[]).slice(1);
     }
     const [from, to, ...values] = items;
     if (keywordOf(values[0]) === 'RETAIN') this.countSkipped(keywordOf(values.shift()));
@@ -169,10 +187,8 @@ class SdfParser {
   }
 
   private readCheck(cell: CellHeader, keyword: string): void {
-    const kinds = (['setup', 'hold', 'width'] as const).filter(
-      (kind) => kind.toUpperCase() === keyword || (keyword === 'SETUPHOLD' && kind !== 'width'),
-    );
-    if (kinds.length === 0) return this.skip(keyword);
+    const kinds = CHECKS.get(keyword);
+    if (!kinds) return this.skip(keyword);
     const items = this.tokens.rest();
     const pins = items.splice(0, keyword === 'WIDTH' ? 1 : 2);
     const limits = items.splice(0, kinds.length);
@@ -180,11 +196,33 @@ class SdfParser {
       this.fail(
         `${keyword} takes ${keyword === 'WIDTH' ? 'a pin' : 'two pins'} and ${kinds.length > 1 ? 'two values' : 'a value'}`,
       );
-    const isConditional = (pin: Item): boolean => keywordOf(pin) === 'COND';
-    const condition = [...pins.filter(isConditional), ...items].map(textOf).join('');
-    const [clock, data] = pins.map((pin) => this.pinEdge(isConditional(pin) ? pin[pin.length - 1] : pin)).reverse();
-    kinds.forEach((kind, index) =>
-      this.visit({ kind, cell, line: this.line, clock, data, limit: this.field(limits[index]), condition }),
+    const [clock, data] = pins.reverse();
+    kinds.forEach((kind, index) => {
+      // SCOND is on whichever edge comes first, and CCOND on the other.
+      const [onData, onClock] = kind === 'setup' ? ['SCOND', 'CCOND'] : ['CCOND', 'SCOND'];
+      const side = (pin: Item, extra: string): CheckedPin =>
+        this.checkedPin(pin, items.filter((item) => keywordOf(item) === extra) as Item[][]);
+      const sides = { clock: side(clock, onClock), data: data === undefined ? undefined : side(data, onData) };
+      this.visit({ kind, cell, line: this.line, ...sides, limit: this.field(limits[index]) });
+    });
+  }
+
+  private checkedPin(item: Item, extras: readonly Item[][]): CheckedPin {
+    const isConditional = keywordOf(item) === 'COND';
+    const parts = [...(isConditional ? [(item as Item[]).slice(1, -1)] : []), ...extras.map((each) => each.slice(1))];
+    const pin = this.pinEdge(isConditional ? item.at(-1) : item);
+    return parts.length > 0 ? { ...pin, condition: this.condition(parts) } : pin;
+  }
+
+  /** That all the parts hold. Each is an expression, perhaps after a name in quotes. */
+  private condition(parts: readonly (readonly Item[])[]): Condition {
+    return getOrCreate(this.conditions, textOf(parts as Item[]), () =>
+      allOf(
+        parts.map((items) => {
+          const isNamed = typeof items[0] === 'string' && items[0].startsWith('"');
+          return parseCondition(items.slice(Number(isNamed)).map(textOf).join(' '), (cause) => this.fail(cause));
+        }),
+      ),
     );
   }
 

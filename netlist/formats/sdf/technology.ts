@@ -4,10 +4,18 @@ import type { Netlist } from '../../netlist.js';
 import { type DelayChoice, technologyOf } from '../../technology/built-in.js';
 import { ArcOverrides } from './arcs.js';
 import { CheckOverrides } from './checks.js';
-import { CORNERS, type Corner, type Entry, type Path, type Skipped } from './entries.js';
+import {
+  CORNERS,
+  type CheckEntry,
+  type Corner,
+  type Entry,
+  type Path,
+  type PathEntry,
+  type Skipped,
+} from './entries.js';
 import { Remarks } from './notes.js';
 import { parseSdf } from './parse.js';
-import { SiteIndex, keyOf, sitesOf } from './sites.js';
+import { type Site, SiteIndex, inputsOfSite, keyOf, sitesOf } from './sites.js';
 import { WireOverrides } from './wires.js';
 
 export interface SdfOptions {
@@ -26,7 +34,7 @@ class Annotation {
   private readonly remarks = new Remarks();
 
   constructor(
-    netlist: Netlist,
+    private readonly netlist: Netlist,
     private readonly earlier: Delays,
   ) {
     this.index = new SiteIndex(sitesOf(netlist));
@@ -50,12 +58,16 @@ class Annotation {
       ...earlier,
       rise: earlier.rise.slice(),
       fall: earlier.fall.slice(),
+      cases: new Map(earlier.cases),
+      belowZero: new Map(earlier.belowZero),
+      unevenWires: new Map(earlier.unevenWires),
+      outputWires: new Map(earlier.outputWires),
       sinkWire: earlier.sinkWire.slice(),
       driverWire: earlier.driverWire.slice(),
     };
     const { annotated, total } = this.arcs.writeTo(delays, sites, remarks);
     this.wires.writeTo(delays, remarks);
-    const checks = this.checks.over(earlier.checks, sites, delays.sinkWire, remarks);
+    const checks = this.checks.over(earlier.checks, sites, delays, remarks);
     const summary = `annotated ${annotated} of ${total} arcs; wires: ${this.wires.count}; timing checks: ${this.checks.count}`;
     return { ...delays, checks, notes: [summary, ...remarks.lines()] };
   }
@@ -80,7 +92,18 @@ class Annotation {
     if (!site) return `no instance ${quote(path.join('.'))}`;
     if (inner.length === 0 && site.type !== entry.cell.type)
       return `${quote(path.join('.'))} is ${quote(site.type)}, not ${quote(entry.cell.type)}`;
+    this.remarkOnConditions(site, entry);
     return entry.kind === 'path' ? this.arcs.apply(site, entry) : this.checks.apply(site, entry);
+  }
+
+  private remarkOnConditions(site: Site, entry: PathEntry | CheckEntry): void {
+    const conditions = entry.kind === 'path' ? [entry.condition] : [entry.clock.condition, entry.data?.condition];
+    const names = conditions.flatMap((condition) => (typeof condition === 'object' ? condition.names : []));
+    if (names.length === 0) return;
+    const inputs = inputsOfSite(this.netlist, site);
+    const unread = names.find((name) => !inputs.some((input) => input.name === name));
+    if (unread !== undefined)
+      this.remarks.add('unread', () => `line ${entry.line}, ${unread ? quote(unread) : 'too many pins'}`);
   }
 }
 

@@ -1,7 +1,6 @@
-import { rowOf } from '../../collections.js';
-import type { Delays } from '../../delays.js';
+import type { Delays, RiseAndFall } from '../../delays.js';
 import { quote } from '../../errors.js';
-import { cellName, netName, pinName } from '../../names.js';
+import { bitName, cellName, netName, pinName } from '../../names.js';
 import { type Netlist, PLAIN_NET, type Port, allInputPorts, connectivityOf, driversOf } from '../../netlist.js';
 import type { Path, WireEntry } from './entries.js';
 import type { Remarks } from './notes.js';
@@ -21,11 +20,12 @@ const netsByName = (ports: readonly Port[]): Map<string, Set<number>> =>
 
 /** A file's INTERCONNECT and PORT delays, laid over the earlier wire delays. */
 export class WireOverrides {
-  /** Each is at `2 * index + edge`, so that an increment adds to the right edge before the worse is taken. */
+  /** Each is at `2 * index + edge`, where edge is 1 for a fall. */
   private readonly sinks: Overrides;
   private readonly drivers: Overrides;
   private readonly outputs: Overrides;
   private readonly ports: Record<'from' | 'to', Map<string, Set<number>>>;
+  private readonly outputBits: Map<string, number>;
   private applied = 0;
 
   constructor(
@@ -33,11 +33,17 @@ export class WireOverrides {
     private readonly index: SiteIndex,
     earlier: Delays,
   ) {
-    const doubled = (values: Float64Array): Overrides =>
-      new Overrides(new Float64Array(2 * values.length).map((_, slot) => values[slot >> 1]));
-    this.sinks = doubled(earlier.sinkWire);
+    const doubled = (values: Float64Array, byEdge?: ReadonlyMap<number, RiseAndFall>): Overrides => {
+      const slots = new Float64Array(2 * values.length).map((_, slot) => values[slot >> 1]);
+      byEdge?.forEach(({ rise, fall }, index) => slots.set([rise, fall], 2 * index));
+      return new Overrides(slots);
+    };
+    this.sinks = doubled(earlier.sinkWire, earlier.unevenWires);
     this.drivers = doubled(earlier.driverWire);
-    this.outputs = new Overrides(new Float64Array(2 * netlist.netCount));
+    this.outputs = doubled(new Float64Array(netlist.netCount), earlier.outputWires);
+    this.outputBits = new Map(
+      netlist.outputs.flatMap((port) => port.nets.map((net, bit) => [bitName(port, bit), net])),
+    );
     this.ports = { from: netsByName(allInputPorts(netlist)), to: netsByName(netlist.outputs) };
   }
 
@@ -66,13 +72,15 @@ export class WireOverrides {
     else if (sink.driver !== undefined) {
       if (from || this.netlist.netKind[nets[0]] === PLAIN_NET) return `${nameOf(to)} is not an input`;
       put(this.drivers, sink.driver);
-    } else if (nets.length > 1) return `cannot tell which bit ${nameOf(to)} is`;
-    else put(this.outputs, nets[0], nameOf(to) + (isShared ? source.driver : ''));
+    } else {
+      const net = nets.length > 1 ? this.outputBits.get(to[0]) : nets[0];
+      if (net === undefined) return `cannot tell which bit ${nameOf(to)} is`;
+      put(this.outputs, net, nameOf(to) + (isShared ? source.driver : ''));
+    }
     this.applied += Number(values.slice(0, 2).some((value) => value !== undefined));
     return undefined;
   }
 
-  /** Changes `delays`, whose arcs must be final. */
   writeTo(delays: Delays, remarks: Remarks): void {
     const { netlist } = this;
     const { pinCell } = connectivityOf(netlist);
@@ -80,50 +88,42 @@ export class WireOverrides {
       overrides: Overrides,
       size: number,
       name: (index: number) => string,
-      use: (index: number, ticks: number) => void,
+      use: (index: number, wire: RiseAndFall) => void,
     ): void => {
       for (let index = 0; index < size; index++) {
         if (!overrides.has(2 * index) && !overrides.has(2 * index + 1)) continue;
-        const worse = Math.max(overrides.valueAt(2 * index), overrides.valueAt(2 * index + 1));
-        use(
-          index,
-          remarks.roundedDelay(worse, () => `the wire at ${quote(name(index))}`),
+        const [rise, fall] = ['rise', 'fall'].map((edge, slot) =>
+          remarks.roundedDelay(overrides.worstAt(2 * index + slot), () => `the wire at ${quote(name(index))} ${edge}`),
         );
+        use(index, { rise, fall });
       }
     };
     eachGiven(
       this.sinks,
       netlist.pinNet.length,
       (pin) => pinName(netlist, pinCell[pin], pin),
-      (pin, ticks) => (delays.sinkWire[pin] = ticks),
+      (pin, wire) => {
+        delays.sinkWire[pin] = Math.max(wire.rise, wire.fall);
+        if (wire.rise === wire.fall) delays.unevenWires.delete(pin);
+        else delays.unevenWires.set(pin, wire);
+      },
     );
     eachGiven(
       this.drivers,
       netlist.cellCount,
       (cell) => cellName(netlist, cell),
-      (cell, ticks) => (delays.driverWire[cell] = ticks),
+      (cell, { rise, fall }) => (delays.driverWire[cell] = Math.max(rise, fall)),
     );
     eachGiven(
       this.outputs,
       netlist.netCount,
       (net) => netName(netlist, net),
-      (net, ticks) => this.delayOutput(delays, net, ticks, remarks),
+      (net, wire) => {
+        if (wire.rise + wire.fall === 0) return void delays.outputWires.delete(net);
+        delays.outputWires.set(net, wire);
+        if (driversOf(netlist, net).length === 0) remarks.add('straight', () => quote(netName(netlist, net)));
+      },
     );
-  }
-
-  /** An output port has no wire of its own, so the net's drivers are slowed and its other wires shortened to match. */
-  private delayOutput(delays: Delays, net: number, ticks: number, remarks: Remarks): void {
-    const { netlist } = this;
-    const [drivers, sinks] = [driversOf(netlist, net), rowOf(connectivityOf(netlist).sinks, net)];
-    const shift = drivers.length === 0 ? 0 : sinks.reduce((least, pin) => Math.min(least, delays.sinkWire[pin]), ticks);
-    if (shift < ticks) remarks.add('shortened', () => quote(netName(netlist, net)));
-    for (const pin of sinks) delays.sinkWire[pin] -= shift;
-    for (const cell of drivers) {
-      for (let pin = netlist.pinStart[cell]; pin < netlist.pinStart[cell + 1]; pin++) {
-        delays.rise[pin] += shift;
-        delays.fall[pin] += shift;
-      }
-    }
   }
 
   private endAt(path: Path, side: 'from' | 'to'): WireEnd | undefined {

@@ -1,9 +1,18 @@
 import { groupBy } from '../../collections.js';
-import { type CheckedEdge, type Delays, TICKS_PER_PS, type TimingCheck } from '../../delays.js';
-import { cellName } from '../../names.js';
+import {
+  type ArcCase,
+  type CheckedEdge,
+  type Delays,
+  type RiseAndFall,
+  TICKS_PER_PS,
+  type TimingCheck,
+} from '../../delays.js';
+import { type Expression, interpret } from '../../expression.js';
+import { bitName, cellName } from '../../names.js';
 import { CONSTANT_NETS, type Netlist, PLAIN_NET, allInputPorts, typeOf } from '../../netlist.js';
 import { type DelayChoice, technologyOf } from '../../technology/built-in.js';
 import { type Design, designOf } from '../../unit.js';
+import { CONDITION_TEXT } from './condition.js';
 import type { Path } from './entries.js';
 import { type Site, arcsOfSite, inputsOfSite, sitesOf } from './sites.js';
 
@@ -16,6 +25,9 @@ const escaped = (name: string): string => name.replace(/\W/gu, '\\$&');
 const pathText = (path: Path): string => path.map(escaped).join('/');
 const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replace(/\p{Cc}/gu, ' ')}"`;
 const valueText = (ticks: number): string => `(${ticks / TICKS_PER_PS})`;
+const valuesText = ({ rise, fall }: RiseAndFall): string => `${valueText(rise)} ${valueText(fall)}`;
+const conditionText = (expression: Expression, pins: readonly string[]): string =>
+  interpret(expression, CONDITION_TEXT, (index) => escaped(pins[index]).replace(/^\d/, '\\$&'));
 
 function pinText({ pin, edge }: Pick<CheckedEdge, 'pin' | 'edge'>): string {
   return edge ? `(${edge === 'rise' ? 'posedge' : 'negedge'} ${escaped(pin)})` : escaped(pin);
@@ -31,7 +43,8 @@ function cellText(type: string, path: Path, delays: readonly string[], checks: r
 }
 
 /** A wire starts at its net's one driver. PORT serves for the rest, and for buses, whose declared indices are not kept. */
-function wireEntries(netlist: Netlist, sites: readonly Site[], { sinkWire, driverWire }: Delays): string[] {
+function wireEntries(netlist: Netlist, sites: readonly Site[], delays: Delays): string[] {
+  const { sinkWire, driverWire, unevenWires, outputWires } = delays;
   const scalars = allInputPorts(netlist).filter(({ width }) => width === 1);
   const sources = new Map(scalars.map(({ name, nets }) => [nets[0], escaped(name)]));
   const entries: string[] = [];
@@ -44,26 +57,64 @@ function wireEntries(netlist: Netlist, sites: readonly Site[], { sinkWire, drive
         entries.push(`(PORT ${pathText([...path, output])} ${valueText(driverWire[cell])})`);
     });
   }
+  const addWire = (net: number, end: string, values: string): void => {
+    const source = sources.get(net);
+    entries.push(`(${source === undefined ? 'PORT' : `INTERCONNECT ${source}`} ${end} ${values})`);
+  };
   for (const site of sites) {
     for (const [name, [{ pin }]] of groupBy(inputsOfSite(netlist, site), (input) => input.name)) {
       if (netlist.pinNet[pin] < CONSTANT_NETS && sinkWire[pin] === 0) continue;
-      const source = sources.get(netlist.pinNet[pin]);
-      const start = source === undefined ? 'PORT' : `INTERCONNECT ${source}`;
-      entries.push(`(${start} ${pathText([...site.path, name])} ${valueText(sinkWire[pin])})`);
+      const uneven = unevenWires.get(pin);
+      addWire(
+        netlist.pinNet[pin],
+        pathText([...site.path, name]),
+        uneven ? valuesText(uneven) : valueText(sinkWire[pin]),
+      );
     }
+  }
+  for (const port of netlist.outputs) {
+    port.nets.forEach((net, bit) => {
+      const wire = outputWires.get(net);
+      if (wire) addWire(net, escaped(port.name) + bitName(port, bit).slice(port.name.length), valuesText(wire));
+    });
   }
   return entries;
 }
 
-function pathEntries(netlist: Netlist, site: Site, { rise, fall }: Delays): string[] {
+/** Cases that only tell a pin's two edges apart are written as edges, which any tool can match. */
+function caseEntries(cases: readonly ArcCase[], pins: readonly string[], from: string, to: string): string[] {
+  const conditions = cases.map(({ when }) => conditionText(when, pins));
+  const edges = conditions.map(
+    (text) => (['rise', 'fall'] as const)[[escaped(from), `!${escaped(from)}`].indexOf(text)],
+  );
+  const areEdges = edges.every((edge, index) => edge && edges.indexOf(edge) === index);
+  return cases.map((each, index) => {
+    const path = `(IOPATH ${pinText({ pin: from, edge: areEdges ? edges[index] : undefined })} ${escaped(to)} ${valuesText(each)})`;
+    // A reader keeps only the last of several entries with one condition, unless their names differ.
+    const name = conditions.indexOf(conditions[index]) < index ? `"case ${index}" ` : '';
+    return areEdges ? path : `(COND ${name}${conditions[index]} ${path})`;
+  });
+}
+
+/** The worst comes first, for a tool that cannot match our conditions with its own. */
+function pathEntries(netlist: Netlist, site: Site, { rise, fall, belowZero, cases }: Delays): string[] {
   return arcsOfSite(netlist, site).flatMap(({ from, to, cell, pin, innerPin }) => {
-    const { role, control, isActiveLow, isFree } = typeOf(netlist, cell);
-    if (isFree && rise[pin] + fall[pin] === 0) return [];
+    const { role, control, isActiveLow, isFree, pins } = typeOf(netlist, cell);
+    if (isFree && rise[pin] + fall[pin] === 0 && !belowZero.has(pin)) return [];
     const isClock = role === 'flipFlop' && pin - netlist.pinStart[cell] === control && innerPin === undefined;
     const start = pinText({ pin: from, edge: isClock ? (isActiveLow ? 'fall' : 'rise') : undefined });
     const inner = innerPin === undefined ? 0 : Math.max(rise[innerPin], fall[innerPin]);
-    return [`(IOPATH ${start} ${escaped(to)} ${valueText(inner + rise[pin])} ${valueText(inner + fall[pin])})`];
+    const below = belowZero.get(pin) ?? { rise: 0, fall: 0 };
+    const worst = { rise: inner + rise[pin] - below.rise, fall: inner + fall[pin] - below.fall };
+    return [
+      `(IOPATH ${start} ${escaped(to)} ${valuesText(worst)})`,
+      ...caseEntries(cases.get(pin) ?? [], pins, from, to),
+    ];
   });
+}
+
+function sideText(side: CheckedEdge): string {
+  return side.when ? `(COND ${conditionText(side.when.expression, side.when.pins)} ${pinText(side)})` : pinText(side);
 }
 
 /** Least limit first, since of several entries for the same edges a reader keeps the last. */
@@ -72,7 +123,7 @@ function checkEntries(checks: readonly TimingCheck[]): string[] {
     .toSorted((a, b) => a.limit - b.limit)
     .map(
       ({ kind, clock, data, limit }) =>
-        `(${kind.toUpperCase()} ${data ? `${pinText(data)} ` : ''}${pinText(clock)} ${valueText(limit)})`,
+        `(${kind.toUpperCase()} ${data ? `${sideText(data)} ` : ''}${sideText(clock)} ${valueText(limit)})`,
     );
 }
 

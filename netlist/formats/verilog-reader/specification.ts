@@ -1,9 +1,21 @@
 import { range } from '../../collections.js';
+import { type Condition, allOf } from '../../conditions.js';
 import { InputError } from '../../errors.js';
+import type { PartEdge } from '../../library.js';
 import { bitName } from '../../names.js';
 import { ROOT_SCOPE, makePort } from '../../netlist.js';
+import {
+  type Term,
+  UNKNOWN_TERM,
+  binaryTerm,
+  choiceTerm,
+  conditionOf,
+  joinedTerm,
+  numberTerm,
+  unaryTerm,
+} from '../condition-terms.js';
 import type { Expr, Module, TimedEvent } from './ast.js';
-import { type Constants, arcsOf, boundsOf, ticksOf } from './constants.js';
+import { type Constants, arcsOf, boundsOf, numberOf, ticksOf, tryConstant } from './constants.js';
 import { Scope } from './scope.js';
 import type { Sources } from './sources.js';
 import type { Specification } from './specified-part.js';
@@ -21,19 +33,44 @@ export function specificationOf(module: Module, constants: Constants, wiring: Wi
     scope.variables.set(name, { nets: range(width), left, right });
     return scope.targets(expr).map((bit) => bitName(makePort(name, range(width)), bit));
   };
-  const eventsOf = ({ signal, edge }: TimedEvent): { pin: string; edge: TimedEvent['edge'] }[] =>
-    pinsOf(signal).map((pin) => ({ pin, edge }));
+  const termOf = (expr: Expr, pin: (name: string) => Term): Term => {
+    const inner = (part: Expr): Term => termOf(part, pin);
+    const known = tryConstant(expr, constants);
+    if (known) return numberTerm(known.value, known.levels?.length ?? 1);
+    if (typeof expr === 'string' || expr.op === 'select') {
+      const name = typeof expr === 'string' ? expr : expr.name;
+      if (module.declarations.get(name)?.direction) return joinedTerm(pinsOf(expr).reverse().map(pin));
+      // Any other name is a net inside the module, which the part works out if it can.
+      return pin(typeof expr === 'string' ? name : `${name}[${numberOf(expr.left, constants)}]`);
+    }
+    if (expr.op === 'unary') return unaryTerm(expr.symbol, inner(expr.of));
+    if (expr.op === 'binary') return expr.terms.map(inner).reduce((a, b) => binaryTerm(expr.symbol, a, b));
+    if (expr.op === 'choose') return choiceTerm(inner(expr.condition), inner(expr.whenTrue), inner(expr.whenFalse));
+    if (expr.op === 'concat')
+      return joinedTerm(expr.parts.map(inner), expr.times ? numberOf(expr.times, constants) : 1);
+    return UNKNOWN_TERM;
+  };
+  const conditionFrom = (expr: Expr): Condition => conditionOf((pin) => termOf(expr, pin));
+  const eventsOf = ({ signal, edge, conditions = [] }: TimedEvent): PartEdge[] => {
+    const condition = conditions.length > 0 ? allOf(conditions.map(conditionFrom)) : undefined;
+    return pinsOf(signal).map((pin) => ({ pin, edge, condition }));
+  };
   return {
-    paths: module.paths.flatMap(({ position, from, to, isParallel, delays }) =>
+    paths: module.paths.flatMap(({ position, from, to, isParallel, delays, edge, condition, isIfNone }) =>
       sources.at(position, () => {
         const [inputs, targets, arcs] = [
           from.flatMap(pinsOf),
           to.flatMap(pinsOf),
           arcsOf(delays, constants, module.timescale),
         ];
+        const guard = {
+          edge,
+          condition: condition === undefined ? undefined : conditionFrom(condition),
+          rank: isIfNone ? 1 : 0,
+        };
         const isBitToBit = isParallel && inputs.length === targets.length;
         return inputs.flatMap((source, index) =>
-          (isBitToBit ? [targets[index]] : targets).map((target) => ({ from: source, to: target, arcs })),
+          (isBitToBit ? [targets[index]] : targets).map((target) => ({ from: source, to: target, arcs, guard })),
         );
       }),
     ),

@@ -1,29 +1,39 @@
-import { type CellType, constant, exactForm, mux, not, operand } from '../../cells.js';
+import { type CellType, constant, operand } from '../../cells.js';
 import { range } from '../../collections.js';
+import { type Condition, type Guard, arcCases, composed, pinIsHigh } from '../../conditions.js';
 import { InputError } from '../../errors.js';
-import { type Algebra, type Expression, interpret } from '../../expression.js';
-import type { Part, PartCheck, PartOutput } from '../../library.js';
+import type { Expression } from '../../expression.js';
+import type { Part, PartCheck, PartEdge, PartOutput } from '../../library.js';
 import { bitName } from '../../names.js';
-import { CONSTANT_NETS, NONE, type Netlist, PLAIN_NET, firstDrivers, inputsOf, typeOf } from '../../netlist.js';
+import {
+  CONSTANT_NETS,
+  NONE,
+  type Netlist,
+  PLAIN_NET,
+  ROOT_SCOPE,
+  firstDrivers,
+  inputsOf,
+  makePort,
+  typeOf,
+} from '../../netlist.js';
+import { bestForm, substitute } from '../../truth-table.js';
 import type { Arcs } from './wiring.js';
 
 const MOST_INPUTS = 8;
 const MOST_TERMS = 200;
 
-/** A `specify` block, by the names of port bits, which are numbered by position. */
-export interface Specification {
-  readonly paths: readonly { readonly from: string; readonly to: string; readonly arcs: Arcs }[];
-  readonly checks: readonly PartCheck[];
+interface SpecifiedPath {
+  readonly from: string;
+  readonly to: string;
+  readonly arcs: Arcs;
+  readonly guard: Guard;
 }
 
-const asTree: Algebra<Expression> = {
-  constant,
-  not,
-  and: (terms) => (terms.length === 1 ? terms[0] : { op: 'and', terms }),
-  or: (terms) => ({ op: 'or', terms }),
-  xor: (terms) => ({ op: 'xor', terms }),
-  mux: (select, low, high) => mux(select, low(), high()),
-};
+/** A `specify` block, by the names of port bits, which are numbered by position. */
+export interface Specification {
+  readonly paths: readonly SpecifiedPath[];
+  readonly checks: readonly PartCheck[];
+}
 
 /** An output as one small function of the inputs, which are added to `support`; undefined if it is not one. */
 function functionOf(
@@ -39,7 +49,7 @@ function functionOf(
     const cell = firstDrivers(netlist)[net];
     if (cell === NONE || typeOf(netlist, cell).role !== 'gate' || netlist.netKind[net] !== PLAIN_NET) terms = Infinity;
     if (++terms > MOST_TERMS) return constant(0);
-    return interpret(typeOf(netlist, cell).function, asTree, (pin) => visit(inputsOf(netlist, cell)[pin]));
+    return substitute(typeOf(netlist, cell).function, (pin) => visit(inputsOf(netlist, cell)[pin]));
   };
   const expression = visit(output);
   return terms > MOST_TERMS || support.length > MOST_INPUTS ? undefined : expression;
@@ -51,7 +61,8 @@ function slowest(all: readonly Arcs[]): Arcs {
 
 /**
  * A module with a `specify` block, as a library part. An output that is plain logic becomes one cell with an arc for
- * each input. Any other keeps its cells, and the last of them takes the slowest path to that output.
+ * each input. Any other keeps its cells, and the last of them takes the paths from the inputs that it reads itself,
+ * and otherwise the slowest path to that output.
  */
 export function specifiedPart(netlist: Netlist, { paths, checks }: Specification): Part {
   const portBits = (kind: 'inputs' | 'outputs'): [number, string][] =>
@@ -96,34 +107,62 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
     };
   };
 
+  const innerNets = new Map(
+    netlist.signals.flatMap(({ name, scope, nets, range }) =>
+      scope === ROOT_SCOPE ? nets.map((net, bit) => [bitName(makePort(name, nets, range), bit), net] as const) : [],
+    ),
+  );
+  /** Nets inside the module give way to their functions of its inputs. */
+  const overInputs = (condition?: Condition): Condition | undefined =>
+    condition &&
+    composed(condition, (name) => {
+      const net = [...inputs.values()].includes(name) ? undefined : innerNets.get(name);
+      const support: number[] = [];
+      const expression = net === undefined ? undefined : functionOf(netlist, net, inputs, support);
+      return expression ? { names: support.map(pinFor), expression } : pinIsHigh(name);
+    });
+
+  /** No arc is shorter than the cell's own delay. `otherwise` is for a pin that no path starts at. */
+  const withPaths = (output: PartOutput, toHere: readonly SpecifiedPath[], otherwise: Arcs): PartOutput => {
+    const timed = output.type.pins.map((input, pin) => {
+      const atLeastOwn = (arcs: Arcs): Arcs => slowest([arcs, output.arcs?.[pin] ?? [0, 0]]);
+      const own = toHere.filter(({ from }) => from === input);
+      const worst = atLeastOwn(own.length > 0 ? slowest(own.map(({ arcs }) => arcs)) : otherwise);
+      const choices = own.map(({ arcs, guard }) => {
+        const [rise, fall] = atLeastOwn(arcs);
+        return { ...guard, condition: overInputs(guard.condition), rise, fall };
+      });
+      return { worst, cases: arcCases(output.type, pin, choices, { rise: worst[0], fall: worst[1] }) };
+    });
+    return { ...output, arcs: timed.map(({ worst }) => worst), cases: timed.map(({ cases }) => cases) };
+  };
+
   const outputs = portBits('outputs').map(([net, pin]): PartOutput => {
     const toHere = paths.filter(({ to }) => to === pin);
     const support: number[] = [];
     const expression = netlist.sourceArcs && !inputs.has(net) ? undefined : functionOf(netlist, net, inputs, support);
     if (!expression) {
       const last = cellFor(net, pin);
-      const path = slowest(toHere.map(({ arcs }) => arcs));
-      return {
-        ...last,
-        type: { ...last.type, name: netlist.name, isFree: false },
-        arcs: last.arcs?.map((own) => slowest([own, path])),
-      };
+      const type = { ...last.type, name: netlist.name, isFree: false };
+      return withPaths({ ...last, type }, toHere, slowest(toHere.map(({ arcs }) => arcs)));
     }
-    const pins = support.map(pinFor);
     const type: CellType = {
       name: netlist.name,
       role: 'gate',
       family: 'logic',
-      pins,
-      function: exactForm(expression, pins.length),
+      pins: support.map(pinFor),
+      function: bestForm(expression, support.length),
     };
-    return {
-      pin,
-      type,
-      arcs: pins.map((input) => slowest(toHere.filter(({ from }) => from === input).map(({ arcs }) => arcs))),
-    };
+    return withPaths({ pin, type }, toHere, [0, 0]);
   });
   // The set grows while it is walked.
   for (const net of wanted) internals.push(cellFor(net, pinFor(net)));
-  return { name: netlist.name, inputs: [...inputs.values()], outputs, internals, checks };
+  const seen = (side: PartEdge): PartEdge => ({ ...side, condition: overInputs(side.condition) });
+  return {
+    name: netlist.name,
+    inputs: [...inputs.values()],
+    outputs,
+    internals,
+    checks: checks.map(({ clock, data, ...check }) => ({ ...check, clock: seen(clock), data: data && seen(data) })),
+  };
 }

@@ -2,54 +2,70 @@ import type { Expr, Module, TimedEvent } from './ast.js';
 import { parseBindings, parseExpression, parsePrimary, parseTriple } from './expression-parser.js';
 import type { Tokens } from './tokens.js';
 
-const CHECKS = ['$setup', '$hold', '$setuphold', '$width'];
+/** The limits of each check between two events. Recovery and removal are the setup and hold of a clear or preset. */
+const CHECKS = new Map<string, { kinds: readonly ('setup' | 'hold')[]; isClockFirst: boolean }>([
+  ['$setup', { kinds: ['setup'], isClockFirst: false }],
+  ['$hold', { kinds: ['hold'], isClockFirst: true }],
+  ['$setuphold', { kinds: ['setup', 'hold'], isClockFirst: true }],
+  ['$recovery', { kinds: ['setup'], isClockFirst: false }],
+  ['$removal', { kinds: ['hold'], isClockFirst: false }],
+  ['$recrem', { kinds: ['setup', 'hold'], isClockFirst: false }],
+]);
 
-/** Its `&&&` condition is dropped, so the check always applies. */
 function parseEvent(tokens: Tokens): TimedEvent {
   const edge = tokens.accept('posedge') ? 'rise' : tokens.accept('negedge') ? 'fall' : undefined;
   const signal = parsePrimary(tokens);
-  if (tokens.accept('&&&')) parseExpression(tokens);
-  return { signal, edge };
+  return { signal, edge, conditions: tokens.accept('&&&') ? [parseExpression(tokens)] : [] };
 }
+
+const onlyWhile = (event: TimedEvent, condition?: Expr): TimedEvent =>
+  condition === undefined ? event : { ...event, conditions: [...(event.conditions ?? []), condition] };
 
 function parseCheck(tokens: Tokens, { checks, items }: Module): void {
   const { position } = tokens;
-  const name = tokens.next();
+  const form = CHECKS.get(tokens.next());
   const after = <T>(parse: (from: Tokens) => T): T => {
     tokens.expect(',');
     return parse(tokens);
   };
   tokens.expect('(');
   const first = parseEvent(tokens);
-  if (name === '$width') checks.push({ kind: 'width', position, clock: first, limit: after(parseTriple) });
-  else if (name === '$setup')
-    checks.push({ kind: 'setup', position, data: first, clock: after(parseEvent), limit: after(parseTriple) });
-  else {
-    const [data, limit] = [after(parseEvent), after(parseTriple)];
-    checks.push({ kind: name === '$hold' ? 'hold' : 'setup', position, clock: first, data, limit });
-    if (name === '$setuphold') checks.push({ kind: 'hold', position, clock: first, data, limit: after(parseTriple) });
-    // The nets that $setuphold hands delayed copies to would otherwise have no driver.
-    const rest: (Expr | undefined)[] = [];
-    while (name === '$setuphold' && tokens.accept(','))
-      rest.push(tokens.is(',') || tokens.is(')') ? undefined : parseExpression(tokens));
-    for (const [target, { signal }] of [
-      [rest[3], first],
-      [rest[4], data],
-    ] as const) {
-      const isNew = !items.some((item) => item.kind === 'assign' && item.target === target);
-      if (target && isNew) items.push({ kind: 'assign', position, target, value: signal, allowsImplicitNets: true });
-    }
+  if (!form) {
+    checks.push({ kind: 'width', position, clock: first, limit: after(parseTriple) });
+    return tokens.skipPast(';');
   }
+  const second = after(parseEvent);
+  const [clock, data] = form.isClockFirst ? [first, second] : [second, first];
+  const limits = form.kinds.map(() => after(parseTriple));
+  const rest: (Expr | undefined)[] = [];
+  while (limits.length > 1 && tokens.accept(','))
+    rest.push(tokens.is(',') || tokens.is(')') ? undefined : parseExpression(tokens));
+  const [, onEarlier, onLater, ...delayedCopies] = rest;
+  form.kinds.forEach((kind, index) => {
+    const [onData, onClock] = kind === 'setup' ? [onEarlier, onLater] : [onLater, onEarlier];
+    checks.push({
+      kind,
+      position,
+      clock: onlyWhile(clock, onClock),
+      data: onlyWhile(data, onData),
+      limit: limits[index],
+    });
+  });
+  // The nets that get delayed copies would otherwise have no driver.
+  [first, second].forEach(({ signal }, index) => {
+    const target = delayedCopies[index];
+    const isNew = !items.some((item) => item.kind === 'assign' && item.target === target);
+    if (target && isNew) items.push({ kind: 'assign', position, target, value: signal, allowsImplicitNets: true });
+  });
   tokens.skipPast(';');
 }
 
-/** A condition on a path is dropped, so the slowest of a pin's paths applies. */
 function parsePath(tokens: Tokens, { paths }: Module): void {
   const { position } = tokens;
-  if (tokens.accept('if')) parsePrimary(tokens);
-  else tokens.accept('ifnone');
+  const condition = tokens.accept('if') ? parsePrimary(tokens) : undefined;
+  const isIfNone = tokens.accept('ifnone');
   tokens.expect('(');
-  const from = tokens.list(() => parseEvent(tokens).signal);
+  const starts = tokens.list(() => parseEvent(tokens));
   if (!tokens.accept('+')) tokens.accept('-');
   const isParallel = tokens.accept('=>');
   if (!isParallel) tokens.expect('*>');
@@ -64,7 +80,10 @@ function parsePath(tokens: Tokens, { paths }: Module): void {
   tokens.expect('=');
   paths.push({
     position,
-    from,
+    from: starts.map(({ signal }) => signal),
+    edge: starts[0].edge,
+    condition,
+    isIfNone,
     to,
     isParallel,
     delays: tokens.is('(') ? parseBindings(tokens) : { values: tokens.list(() => parseTriple(tokens)) },
@@ -75,7 +94,7 @@ function parsePath(tokens: Tokens, { paths }: Module): void {
 export function parseSpecify(tokens: Tokens, module: Module, parseParameters: () => void): void {
   while (!tokens.accept('endspecify')) {
     if (tokens.is('specparam')) parseParameters();
-    else if (CHECKS.includes(tokens.text)) parseCheck(tokens, module);
+    else if (CHECKS.has(tokens.text) || tokens.is('$width')) parseCheck(tokens, module);
     else if (tokens.kind === 'word' && !tokens.is('if') && !tokens.is('ifnone')) {
       // Other timing checks, and pulse styles.
       tokens.skipPast(';');
