@@ -1,3 +1,4 @@
+import { DEFAULTS } from '../netlist/defaults.js';
 import { TICKS_PER_PS } from '../netlist/delays.js';
 import { InputError } from '../netlist/errors.js';
 import { type VerilogOptions, exported } from '../netlist/formats/verilog/export.js';
@@ -5,7 +6,7 @@ import { writeTestBench } from '../netlist/formats/verilog/test-bench.js';
 import type { Levels } from '../netlist/logic.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type Design, describeDesign, designOf } from '../netlist/unit.js';
-import { ClockedRun, DEFAULT_SEED } from '../sim/clocked-run.js';
+import { ClockedRun } from '../sim/clocked-run.js';
 import { reordering } from './equivalence/counterexample.js';
 import { MachineRun } from './equivalence/machine-run.js';
 import { buildMachine, checkSamePorts, gatesSide } from './equivalence/machine.js';
@@ -17,7 +18,6 @@ export interface TestBenchOptions extends VerilogOptions {
   readonly seed?: number;
 }
 
-export const DEFAULT_BENCH_CYCLES = 200;
 const MOST_BENCH_CYCLES = 100_000;
 
 /** Random inputs that keep the design's assumptions, a row a cycle from the start. */
@@ -53,7 +53,7 @@ function settlingTime(design: Design, rows: readonly Levels[], options: VerilogO
 
 /** A self-checking Verilog test bench for what `toVerilog` writes with the same options. */
 export async function toTestBench(source: Design | Netlist, options: TestBenchOptions = {}): Promise<string> {
-  const { cycles = DEFAULT_BENCH_CYCLES, seed = DEFAULT_SEED } = options;
+  const { cycles = DEFAULTS.benchCycles, seed = DEFAULTS.seed } = options;
   if (!Number.isInteger(cycles) || cycles < 1 || cycles > MOST_BENCH_CYCLES) {
     throw new InputError(`a test bench runs 1 to ${MOST_BENCH_CYCLES} cycles, not ${cycles}`);
   }

@@ -1,5 +1,6 @@
 import type { Argv, Options } from 'yargs';
 import type { LoadOptions } from '../load/design.js';
+import { DEFAULTS } from '../netlist/defaults.js';
 import { InputError, quote } from '../netlist/errors.js';
 import type { ParameterValues } from '../netlist/parameters.js';
 import type { Design } from '../netlist/unit.js';
@@ -66,7 +67,11 @@ export function withTimedDesign(yargs: Argv): Argv<DesignArguments & { delays?: 
         "zero, unit, source or 32nm [default: 32nm for a unit; a file's own, else unit]",
       ),
       sdf: textOption('Take delays from this SDF file'),
-      corner: wordOption('corner', ['min', 'typ', 'max'], "min, typ or max of the SDF file's values [default: max]"),
+      corner: wordOption(
+        'corner',
+        ['min', 'typ', 'max'],
+        `min, typ or max of the SDF file's values [default: ${DEFAULTS.corner}]`,
+      ),
     });
 }
 

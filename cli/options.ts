@@ -1,4 +1,5 @@
 import type { Options } from 'yargs';
+import { DEFAULTS } from '../netlist/defaults.js';
 import { InputError, quote, unknownName } from '../netlist/errors.js';
 
 /** An option that is given twice takes its last value. */
@@ -46,6 +47,10 @@ export function numberOption(
 export const SEED = numberOption(
   'seed',
   { least: 0, most: 2 ** 32 - 1, isWhole: true },
-  'Seed for random values [default: 1]',
+  `Seed for random values [default: ${DEFAULTS.seed}]`,
 );
-export const TIMEOUT = numberOption('timeout', { least: 0 }, 'Seconds to search before giving up [default: 120]');
+export const TIMEOUT = numberOption(
+  'timeout',
+  { least: 0 },
+  `Seconds to search before giving up [default: ${DEFAULTS.timeout}]`,
+);

@@ -1,5 +1,6 @@
 import { type ClockStep, clockSteps } from '../netlist/clocking.js';
 import { range } from '../netlist/collections.js';
+import { DEFAULTS } from '../netlist/defaults.js';
 import { TICKS_PER_PS, type TimingCheck } from '../netlist/delays.js';
 import { InputError, quote } from '../netlist/errors.js';
 import { writeSaif } from '../netlist/formats/saif.js';
@@ -44,11 +45,10 @@ export interface RunSetup {
   readonly tracesUnknowns?: boolean;
 }
 
-export const DEFAULT_SEED = 1;
 /** Between settled steps, so that a waveform shows them apart. */
 const PAUSE_TICKS = TICKS_PER_PS;
 
-function storedLevels(netlist: Netlist, { init, seed = DEFAULT_SEED }: SimulationOptions): StartLevels['stored'] {
+function storedLevels(netlist: Netlist, { init, seed = DEFAULTS.seed }: SimulationOptions): StartLevels['stored'] {
   const choosing =
     (levelOf: (name: string) => number) =>
     (net: number): number => {

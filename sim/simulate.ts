@@ -1,9 +1,10 @@
+import { DEFAULTS } from '../netlist/defaults.js';
 import { InputError } from '../netlist/errors.js';
 import type { Vector } from '../netlist/formats/vectors.js';
 import { type Levels, parseLevels } from '../netlist/logic.js';
 import type { Clock, Netlist } from '../netlist/netlist.js';
 import { type Design, designOf } from '../netlist/unit.js';
-import { ClockedRun, DEFAULT_SEED } from './clocked-run.js';
+import { ClockedRun } from './clocked-run.js';
 import { withNamedClocks } from './free-clocks.js';
 import { applyVector, emptyRow } from './rows.js';
 import { type RunOptions, RunRecord, type SimulationResult } from './run-record.js';
@@ -47,7 +48,7 @@ function runRandom(design: Design, cycles: number, options: RunOptions): Simulat
     throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${cycles}`);
   const run = new ClockedRun(design, options, { tracesUnknowns: options.whyX !== undefined });
   const record = new RunRecord(run, options);
-  for (const row of randomRows(run.netlist, cycles, options.seed ?? DEFAULT_SEED)) {
+  for (const row of randomRows(run.netlist, cycles, options.seed ?? DEFAULTS.seed)) {
     record.sample(run.cycle(row));
   }
   return record.finish();

@@ -1,8 +1,8 @@
+import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, listed, quote } from '../../netlist/errors.js';
 import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
-import { DEFAULT_SEED } from '../../sim/clocked-run.js';
 import { OutOfTime, type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { alignedWith, hasUnknownStart } from './alignment.js';
 import { differenceWithin } from './bounded.js';
@@ -42,8 +42,6 @@ export interface EquivalenceResult {
   readonly counterexample?: Counterexample;
 }
 
-export const DEFAULT_EQUIVALENCE_TIMEOUT = 120;
-export const DEFAULT_DEPTH = 20;
 export const UNKNOWN_START = 'storage with no initial value starts at 0';
 const MOST_DEPTH = 10_000;
 /** In nodes simulated: a glance before the first proof, and a longer look once that has failed. */
@@ -229,7 +227,7 @@ function sidesOf(first: Design, second?: Design): Side[] {
 export async function checkEquivalence(
   first: Design | Netlist,
   second?: Design | Netlist,
-  { timeout = DEFAULT_EQUIVALENCE_TIMEOUT, depth = DEFAULT_DEPTH, seed = DEFAULT_SEED }: EquivalenceOptions = {},
+  { timeout = DEFAULTS.timeout, depth = DEFAULTS.depth, seed = DEFAULTS.seed }: EquivalenceOptions = {},
 ): Promise<EquivalenceResult> {
   if (!Number.isInteger(depth) || depth < 1 || depth > MOST_DEPTH) {
     throw new InputError(`the depth must be a whole number from 1 to ${MOST_DEPTH}, not ${depth}`);

@@ -1,3 +1,4 @@
+import { DEFAULTS } from '../../netlist/defaults.js';
 import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { InputError, unknownName } from '../../netlist/errors.js';
 import type { Netlist, PathGroup } from '../../netlist/netlist.js';
@@ -89,7 +90,6 @@ export interface TimingResult extends EndpointTiming {
   readonly notes: readonly string[];
 }
 
-export const DEFAULT_TIMING_TIMEOUT = 120;
 const FALSE_PATHS_LISTED = 5;
 const EVERY_PATH: PathGroup = { name: 'all' };
 
@@ -232,7 +232,7 @@ function groupsToTime({ netlist, endpoints }: TimingGraph, wanted?: string): Pat
 
 /** Finds the longest path by structure and the true delay: the latest that any allowed vector can settle an endpoint. */
 export async function analyseTiming(source: Design | Netlist, options: TimingOptions = {}): Promise<TimingResult> {
-  const { paths = 1, timeout = DEFAULT_TIMING_TIMEOUT } = options;
+  const { paths = DEFAULTS.paths, timeout = DEFAULTS.timeout } = options;
   if (!Number.isInteger(paths) || paths < 1)
     throw new InputError(`paths must be a whole number from 1 up, not ${paths}`);
   const design = designOf(source);

@@ -1,5 +1,6 @@
 import type { Counterexample } from '../../analysis/equivalence/counterexample.js';
 import type { EquivalenceResult } from '../../analysis/equivalence/equivalence.js';
+import { DEFAULTS } from '../../netlist/defaults.js';
 import type { ParameterValues } from '../../netlist/parameters.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
@@ -7,7 +8,7 @@ import { type DesignArguments, inputFiles, loadOptions, withDesign } from '../de
 import { SEED, TIMEOUT, numberOption, textOption } from '../options.js';
 import { EXIT, warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
-import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
+import { DEFAULT_FOLDER, checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { paragraphs, table } from '../reports/text.js';
 
 const MOST_DIFFERENCES_SHOWN = 10;
@@ -116,10 +117,13 @@ export const equiv = defineCommand({
         depth: numberOption(
           'depth',
           { least: 1, isWhole: true },
-          'Cycles to check where there is no proof [default: 20]',
+          `Cycles to check where there is no proof [default: ${DEFAULTS.depth}]`,
         ),
         seed: SEED,
-        output: { ...textOption("File or folder for a counterexample's vectors [default: out]"), alias: 'o' },
+        output: {
+          ...textOption(`File or folder for a counterexample's vectors [default: ${DEFAULT_FOLDER}]`),
+          alias: 'o',
+        },
       }),
 
   async run(args) {

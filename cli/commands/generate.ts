@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, listed, quote } from '../../netlist/errors.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
@@ -6,7 +7,7 @@ import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { SEED, numberOption, textOption, wordOption } from '../options.js';
 import { warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
-import { checkDistinct, outputFile, withSuffix } from '../output-paths.js';
+import { DEFAULT_FOLDER, checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 
 interface Format {
@@ -73,9 +74,13 @@ export const generate = defineCommand({
         FORMAT_NAMES,
         `${listed(FORMAT_NAMES)} [default: by the extension of -o, else verilog]`,
       ),
-      output: { ...textOption('File or folder to write [default: out]'), alias: 'o' },
+      output: { ...textOption(`File or folder to write [default: ${DEFAULT_FOLDER}]`), alias: 'o' },
       testbench: { type: 'boolean', describe: 'Also write a self-checking test bench, as NAME_tb.v' },
-      cycles: numberOption('cycles', { least: 1, isWhole: true }, 'Cycles in the test bench [default: 200]'),
+      cycles: numberOption(
+        'cycles',
+        { least: 1, isWhole: true },
+        `Cycles in the test bench [default: ${DEFAULTS.benchCycles}]`,
+      ),
       seed: SEED,
     }),
 

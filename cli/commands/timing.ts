@@ -1,5 +1,6 @@
 import type { Options } from 'yargs';
 import type { TimingResult } from '../../analysis/timing/timing.js';
+import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, quote } from '../../netlist/errors.js';
 import { defineCommand } from '../command.js';
 import { loadFromArguments, withTimedDesign } from '../design.js';
@@ -64,7 +65,7 @@ export const timing = defineCommand({
       paths: numberOption(
         'paths',
         { least: 1, isWhole: true },
-        'How many of the slowest endpoints to report [default: 1]',
+        `How many of the slowest endpoints to report [default: ${DEFAULTS.paths}]`,
       ),
       group: textOption('Report this path group alone'),
       period: numberOption('period', { least: 0 }, 'Clock period in ps: report slack, and exit 1 if it is negative'),

@@ -1,3 +1,4 @@
+import { DEFAULTS } from '../../defaults.js';
 import type { Delays, Technology } from '../../delays.js';
 import { InputError, listed, quote, unknownName } from '../../errors.js';
 import type { Netlist } from '../../netlist.js';
@@ -114,7 +115,7 @@ function skippedNotes(skipped: Skipped): string[] {
 
 /** The delays and timing checks of an SDF file, over those of a base technology. `file` appears in messages. */
 export function sdfTechnology(text: string, file = 'delays.sdf', options: SdfOptions = {}): Technology {
-  const { corner = 'max' } = options;
+  const { corner = DEFAULTS.corner } = options;
   if (!CORNERS.includes(corner)) throw new InputError(unknownName('corner', String(corner), CORNERS));
   const base = technologyOf(options.base ?? 'zero');
   // Entries take many times the room of their text, so the file is checked now and read again for each netlist.

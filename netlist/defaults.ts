@@ -1,0 +1,11 @@
+/** What an option is when it is left out. They stand apart from their users, so that `--help` loads none of those. */
+export const DEFAULTS = {
+  seed: 1,
+  /** In seconds. */
+  timeout: 120,
+  /** Cycles checked where there is no proof. */
+  depth: 20,
+  benchCycles: 200,
+  paths: 1,
+  corner: 'max',
+} as const;
