@@ -1,5 +1,5 @@
 import { cachedPer, getOrCreate, range } from './collections.js';
-import { type Expression, symmetricForm } from './expression.js';
+import { type Expression, operandsOf, symmetricForm } from './expression.js';
 import { primeImplicants } from './prime-implicants.js';
 
 /**
@@ -236,6 +236,11 @@ export function forcedOutput({ pins, clear, preset }: CellType): Expression {
   const unlessCleared = preset ? mux(preset, operand(pins.length), constant(1)) : operand(pins.length);
   return clear ? mux(clear, unlessCleared, constant(0)) : unlessCleared;
 }
+
+/** The pins that a flip-flop's clear and preset read. */
+export const forcingPins = cachedPer(({ clear, preset }: CellType): number[] =>
+  [clear, preset].flatMap((when) => (when ? operandsOf(when) : [])),
+);
 
 /** The pins that decide whether a latch takes a value: its control pin, or a memory cell's word lines. */
 export const enablePins = cachedPer(({ control, isCut, function: next }: CellType): number[] => {

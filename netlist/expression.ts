@@ -39,7 +39,22 @@ export function interpret<T>(expression: Expression, algebra: Algebra<T>, operan
   }
 }
 
-/** The value over 0, 1 and x, with z read as x. It allocates nothing, since the event engine calls it. */
+const joined = (terms: number[][]): number[] => terms.flat();
+const OPERANDS_READ: Algebra<number[]> = {
+  constant: () => [],
+  not: (operands) => operands,
+  and: joined,
+  or: joined,
+  xor: joined,
+  mux: (select, low, high) => [...select, ...low(), ...high()],
+};
+
+/** The operands that an expression mentions. */
+export function operandsOf(expression: Expression): number[] {
+  return [...new Set(interpret(expression, OPERANDS_READ, (index) => [index]))];
+}
+
+/** The value over 0, 1 and x, with z read as x. */
 export function evaluate(expression: Expression, levels: Uint8Array): number {
   switch (expression.op) {
     case 'operand':

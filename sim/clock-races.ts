@@ -1,7 +1,7 @@
 import type { CellType } from '../netlist/cells.js';
 import { type Rows, cachedPer, indicesByKey, range, rowOf } from '../netlist/collections.js';
 import type { TimingCheck } from '../netlist/delays.js';
-import { interpret } from '../netlist/expression.js';
+import { operandsOf } from '../netlist/expression.js';
 import { ONE, ZERO } from '../netlist/logic.js';
 import { cellName } from '../netlist/names.js';
 import {
@@ -26,19 +26,7 @@ export interface RacePin {
 
 /** The pins whose values a flip-flop's edge stores. */
 const dataPinsOf = cachedPer((type: CellType): number[] => {
-  const joined = (terms: number[][]): number[] => terms.flat();
-  const read = interpret<number[]>(
-    type.function,
-    {
-      constant: () => [],
-      not: (pins) => pins,
-      and: joined,
-      or: joined,
-      xor: joined,
-      mux: (select, low, high) => [...select, ...low(), ...high()],
-    },
-    (pin) => [pin],
-  );
+  const read = operandsOf(type.function);
   return range(type.pins.length).filter((pin) => pin !== type.control && read.includes(pin));
 });
 

@@ -125,7 +125,7 @@ export class ClockedRun {
       ),
       stored: storedLevels(netlist, options),
     }));
-    if (setup.tracesUnknowns) engine.unknowns = this.tracer = new UnknownTracer(netlist, engine);
+    if (setup.tracesUnknowns) engine.traceUnknowns((this.tracer = new UnknownTracer(netlist, engine)));
     if (netlist.reset) {
       const resetting = new Uint8Array(this.inputNets.length).fill(ONE, -1);
       this.cycle(resetting);
@@ -195,14 +195,14 @@ export class ClockedRun {
 
   private watchTiming(checks: readonly TimingCheck[], rowNets: ReadonlySet<number>): void {
     const { engine, netlist, violations } = this;
-    if (checks.length > 0) engine.observers.push(new TimingChecker(engine, checks, rowNets, violations));
+    if (checks.length > 0) engine.observe(new TimingChecker(engine, checks, rowNets, violations));
     const pins = racePins(netlist, engine.explicit, checks);
-    if (pins.length > 0) engine.observers.push(new RaceWatch(netlist, engine, pins, violations));
+    if (pins.length > 0) engine.observe(new RaceWatch(netlist, engine, pins, violations));
   }
 
   private countActivity(write: (text: string) => void): void {
     const counter = new ActivityCounter(this.engine);
-    this.engine.observers.push(counter);
+    this.engine.observe(counter);
     this.writeActivity = () => writeSaif(this.netlist, counter.totals(), write);
   }
 }

@@ -1,5 +1,5 @@
 import { BUFFER } from '../netlist/cells.js';
-import { type Rows, indicesByKey } from '../netlist/collections.js';
+import { type Rows, indicesByKey, range } from '../netlist/collections.js';
 import { MOST_CONDITION_PINS } from '../netlist/conditions.js';
 import type { CheckedEdge, TimingCheck } from '../netlist/delays.js';
 import { evaluate } from '../netlist/expression.js';
@@ -99,6 +99,11 @@ export class TimingChecker implements ChangeObserver {
     this.clocks = sides('clock');
     this.data = sides('data');
     this.before = engine.levels.slice();
+  }
+
+  get watched(): number[] {
+    const isChecked = ({ checksOfNet: { start } }: CheckSides, net: number): boolean => start[net] < start[net + 1];
+    return range(this.before.length).filter((net) => isChecked(this.clocks, net) || isChecked(this.data, net));
   }
 
   changed(nets: Int32Array, count: number): void {

@@ -40,7 +40,12 @@ export class VcdWriter {
     this.changed = new Set(range(this.variables.length));
     this.levels = engine.levels.slice();
     this.time = engine.now;
-    engine.onChange = (net) => this.record(net);
+    engine.observe({
+      watched: this.variables.flat(),
+      changed: (nets, count) => {
+        for (let index = 0; index < count; index++) this.record(nets[index]);
+      },
+    });
   }
 
   /** Writes what is pending, and the time that the run has reached. */

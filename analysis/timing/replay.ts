@@ -48,7 +48,7 @@ export function replayWitness(graph: TimingGraph, launch: Launch, { values }: Se
   apply(NEVER);
   engine.restartClock();
   let settledAt = NEVER;
-  engine.onChange = (net) => void (net === netOf[end] && (settledAt = engine.now));
+  engine.observe({ watched: [netOf[end]], changed: () => (settledAt = engine.now) });
   apply(0);
   if (netOf.some((net, node) => cone[node] && engine.levels[net] !== values[node])) {
     throw new Error('the event engine and the timing view disagree on the values of a witness');

@@ -1,6 +1,6 @@
 import { BUFFER, type CellType, KEEPER, gateType, junctionType } from '../cells.js';
-import { getOrCreate, range } from '../collections.js';
-import type { Delays, RiseAndFall } from '../delays.js';
+import { range } from '../collections.js';
+import type { ArcCase, Delays, RiseAndFall } from '../delays.js';
 import { type CellAttributes, NetlistDraft, attributesOf } from '../draft.js';
 import { X, ZERO } from '../logic.js';
 import { type Netlist, PLAIN_NET, PRECHARGED_NET, driversOf, inputsOf, typeOf } from '../netlist.js';
@@ -13,18 +13,48 @@ export interface ExplicitNetlist {
   readonly netlist: Netlist;
   readonly rise: Float64Array;
   readonly fall: Float64Array;
+  readonly cases: Delays['cases'];
   /** For each net, the original net that it is a part of. */
   readonly origin: Int32Array;
   /** For each cell, the original cell, or -1 for one that this pass made. */
   readonly originalCell: Int32Array;
 }
 
+interface Tap extends RiseAndFall {
+  readonly net: number;
+  readonly scope: number;
+  readonly end: number;
+  /** Another with the same hash. */
+  readonly next?: Tap;
+}
+
+function countingUp(count: number): Int32Array {
+  const numbers = new Int32Array(count);
+  for (let index = 0; index < count; index++) numbers[index] = index;
+  return numbers;
+}
+
+function isExplicit({ netKind, types }: Netlist, { sinkWire, driverWire, outputWires }: Delays): boolean {
+  const isBlank = (values: Uint8Array | Float64Array): boolean => values.every((value) => value === 0);
+  return (
+    outputWires.size === 0 && isBlank(netKind) && isBlank(sinkWire) && isBlank(driverWire) && !types.some(isSwitch)
+  );
+}
+
+const isSwitch = ({ role }: CellType): boolean => role === 'stack' || role === 'precharge';
+
 /**
  * Spells out what the netlist leaves implied. Wire delays become buffers, the drivers of a shared net meet in a
  * junction, and a precharged net becomes a keeper that its stacks clear and its precharge device sets.
  */
 export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist {
-  const draft = NetlistDraft.withNetsOf(original);
+  if (isExplicit(original, delays)) {
+    const { rise, fall, cases } = delays;
+    const [origin, originalCell] = [original.netCount, original.cellCount].map(countingUp);
+    return { netlist: original, rise, fall, cases, origin, originalCell };
+  }
+  const draft = NetlistDraft.withNetsOf({ ...original, instances: [] });
+  const cases = new Map<number, readonly ArcCase[]>();
   draft.netKind.fill(PLAIN_NET);
   const origin = range(original.netCount);
   const originalCell: number[] = [];
@@ -58,11 +88,17 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
     addHelper(BUFFER, [nearEnd(net)], net, { scope: original.cellScope[driver] }, delay);
   }
 
-  const taps = new Map<string, number>();
-  const tapOf = (net: number, delay: RiseAndFall, scope: number): number =>
-    getOrCreate(taps, `${net},${delay.rise},${delay.fall},${scope}`, () =>
-      addHelper(BUFFER, [nearEnd(net)], partOf(net), { scope }, delay),
-    );
+  // Sinks in one block that are equally far along a wire share its buffer.
+  const taps = new Map<number, Tap>();
+  const tapOf = (net: number, delay: RiseAndFall, scope: number): number => {
+    const hash = (Math.imul(net, 0x9e3779b1) ^ Math.imul(scope, 0x85ebca6b) ^ delay.rise) >> 1;
+    const first = taps.get(hash);
+    for (let tap = first; tap; tap = tap.next)
+      if (tap.net === net && tap.scope === scope && tap.rise === delay.rise && tap.fall === delay.fall) return tap.end;
+    const end = addHelper(BUFFER, [nearEnd(net)], partOf(net), { scope }, delay);
+    taps.set(hash, { net, scope, rise: delay.rise, fall: delay.fall, end, next: first });
+    return end;
+  };
 
   const ownOutput = new Int32Array(original.cellCount);
   for (let cell = 0; cell < original.cellCount; cell++) {
@@ -75,9 +111,8 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
     });
     const net = original.cellOutput[cell];
     ownOutput[cell] = original.netKind[net] === PLAIN_NET ? nearEnd(net) : partOf(net);
-    const isSwitch = type.role === 'stack' || type.role === 'precharge';
     draft.addCell(
-      isSwitch ? gateType('and', inputs.length) : type,
+      isSwitch(type) ? gateType('and', inputs.length) : type,
       inputs,
       ownOutput[cell],
       attributesOf(original, cell),
@@ -85,9 +120,15 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
     originalCell.push(cell);
     // A stack's gate is 1 while it conducts, which is when the net falls.
     const [up, down] = type.role === 'stack' ? [delays.fall, delays.rise] : [delays.rise, delays.fall];
+    const wire = delays.driverWire[cell];
     for (let pin = first; pin < first + inputs.length; pin++) {
-      rise.push(up[pin] + delays.driverWire[cell]);
-      fall.push(down[pin] + delays.driverWire[cell]);
+      const own = delays.cases.get(pin)?.map(({ when, ...arc }) => {
+        const [rise, fall] = type.role === 'stack' ? [arc.fall, arc.rise] : [arc.rise, arc.fall];
+        return { when, rise: rise + wire, fall: fall + wire };
+      });
+      if (own) cases.set(rise.length, own);
+      rise.push(up[pin] + wire);
+      fall.push(down[pin] + wire);
     }
   }
 
@@ -108,7 +149,8 @@ export function makeExplicit(original: Netlist, delays: Delays): ExplicitNetlist
   }
 
   return {
-    netlist: draft.finish(),
+    netlist: { ...draft.finish(), instances: original.instances },
+    cases,
     rise: Float64Array.from(rise),
     fall: Float64Array.from(fall),
     origin: Int32Array.from(origin),

@@ -98,10 +98,12 @@ export class ModuleBuilder {
     return callable(this.imports.push({ name, ...signature }) - 1, signature);
   }
 
-  define(signature: Signature & { exportAs?: string }, write: (...params: Variable[]) => Term | undefined): Callable {
+  /** `write` gives the function's result, if it has one. */
+  define(signature: Signature & { exportAs?: string }, write: (...params: Variable[]) => unknown): Callable {
     const { params = [] } = signature;
     const { code, slots } = (current = { code: new Code(), slots: [...params], depth: 0 });
-    write(...params.map((type, index) => new Variable(type, index)))?.emit(code);
+    const result = write(...params.map((type, index) => new Variable(type, index)));
+    if (signature.results?.length) (result as Term).emit(code);
     this.functions.push({ ...signature, locals: slots.slice(params.length), body: code });
     return callable(this.imports.length + this.functions.length - 1, signature);
   }

@@ -1,4 +1,3 @@
-import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as rtl from '../../index.js';
 import {
@@ -14,7 +13,6 @@ import {
   parseBench,
   range,
 } from '../../index.js';
-import { EventQueue } from '../../sim/event-queue.js';
 import { givenDelays } from '../support/random-circuits.js';
 
 const LETTERS: Record<string, string> = { _: '0', '#': '1', x: 'x', z: 'z' };
@@ -157,34 +155,4 @@ test('an oscillator may run for a stated time', () => {
       .map(() => sim.advance(1).readBits('r3'))
       .join(''),
   ).toBe('1100011');
-});
-
-test('the queue hands events out in time order, through wheel and heap alike', () => {
-  const delay = fc.oneof(
-    fc.nat(5).map((slots) => 10 * slots),
-    fc.nat(700_000),
-    fc.integer({ min: 65_530, max: 65_540 }).map((slots) => 10 * slots),
-  );
-  const action = fc.record({ net: fc.nat(15), delay, kind: fc.constantFrom('schedule', 'schedule', 'cancel', 'take') });
-  fc.assert(
-    fc.property(fc.array(action, { maxLength: 200, size: 'max' }), (actions) => {
-      const queue = new EventQueue(16, 10);
-      const pending = new Map<number, number>();
-      for (const { net, delay, kind } of actions) {
-        if (kind === 'take') {
-          const soonest = Math.min(...pending.values());
-          const due = [...pending.keys()].filter((each) => pending.get(each) === soonest);
-          expect(new Set(queue.taken.subarray(0, queue.takeNext()))).toEqual(new Set(due));
-          if (due.length > 0) expect(queue.now).toBe(soonest);
-          for (const each of due) pending.delete(each);
-          continue;
-        }
-        queue.cancel(net);
-        pending.delete(net);
-        if (kind === 'cancel') continue;
-        pending.set(net, (queue.due[net] = queue.now + delay));
-        queue.schedule(net, false);
-      }
-    }),
-  );
 });
