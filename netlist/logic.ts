@@ -16,6 +16,7 @@ export type Value = number | bigint | boolean | string;
 const LEVEL_LETTERS = '01xz';
 /** Spreadsheets and JSON keep 15 digits, which is a little over 48 bits. */
 const WIDEST_DECIMAL = 48;
+const SMALL_NUMBER = /^(?:\d{1,15}|0x[\da-f]{1,13})$/i;
 
 function binaryDigits(value: Value): string | undefined {
   if (typeof value === 'number' && !Number.isSafeInteger(value)) return undefined;
@@ -37,6 +38,23 @@ function binaryDigits(value: Value): string | undefined {
 
 /** Converts a user's value for the port `name`. A bare `x` or `z` fills the port; other values gain leading zeros. */
 export function parseLevels(value: Value, width: number, name: string): Levels {
+  const levels = new Uint8Array(width);
+  writeLevels(value, width, name, levels, 0);
+  return levels;
+}
+
+/** `parseLevels` into part of a row. Most values are small numbers, which need no text. */
+export function writeLevels(value: Value, width: number, name: string, row: Levels, offset: number): void {
+  const number = typeof value === 'string' && SMALL_NUMBER.test(value) ? Number(value) : value;
+  if (typeof number !== 'number' || !Number.isSafeInteger(number) || number < 0 || number >= 2 ** width)
+    return row.set(levelsOfText(value, width, name), offset);
+  for (let bit = 0, rest = number; bit < width; bit++) {
+    row[offset + bit] = (rest >>> bit) & 1;
+    if ((bit & 31) === 31) rest = Math.floor(rest / 2 ** 32);
+  }
+}
+
+function levelsOfText(value: Value, width: number, name: string): Levels {
   const levels = new Uint8Array(width);
   const text = String(value).trim().toLowerCase();
   if (text === 'x' || text === 'z') return levels.fill(LEVEL_LETTERS.indexOf(text));
@@ -70,8 +88,15 @@ export function levelsToBigInt(levels: Levels): bigint | undefined {
 }
 
 /** As vector files and JSON hold it: a number where no reader would round it, else `0x…`, or `0b…` with x or z. */
-export function levelsToValue(levels: Levels): number | string {
-  const known = levelsToBigInt(levels);
-  if (known === undefined) return `0b${levelsToLetters(levels)}`;
-  return levels.length <= WIDEST_DECIMAL ? Number(known) : `0x${known.toString(16)}`;
+export function levelsToValue(levels: Levels, start = 0, end = levels.length): number | string {
+  let [number, digits] = [0, ''];
+  const isDecimal = end - start <= WIDEST_DECIMAL;
+  for (let bit = end - 1; bit >= start; bit--) {
+    if (levels[bit] > ONE) return `0b${levelsToLetters(levels.subarray(start, end))}`;
+    number = 2 * number + levels[bit];
+    if (isDecimal || (bit - start) % 4 !== 0) continue;
+    if (number > 0 || digits) digits += '0123456789abcdef'[number];
+    number = 0;
+  }
+  return isDecimal ? number : `0x${digits || 0}`;
 }

@@ -1,7 +1,12 @@
+import { cachedPer } from '../netlist/collections.js';
 import type { Levels } from '../netlist/logic.js';
 import { portBitNames } from '../netlist/names.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { STRIDE, hashText, mix } from './hashing.js';
+
+export const outputKeys = cachedPer((netlist: Netlist) =>
+  Int32Array.from(portBitNames(netlist.outputs), (name) => hashText(name, 0)),
+);
 
 /**
  * A digest of every output in every cycle. Each bit's 32 cycles form a word of low bits and a word of high bits
@@ -16,21 +21,29 @@ export class Checksum {
   private sums: readonly [number, number] = [0, 0];
 
   constructor(netlist: Netlist) {
-    this.keys = Int32Array.from(portBitNames(netlist.outputs), (name) => hashText(name, 0));
+    this.keys = outputKeys(netlist);
     this.low = new Int32Array(this.keys.length);
     this.high = new Int32Array(this.keys.length);
   }
 
   add(outputs: Levels): void {
-    const lane = this.cycles++ % 32;
+    const { low, high } = this;
+    const lane = this.cycles++ & 31;
     for (let bit = 0; bit < outputs.length; bit++) {
-      this.low[bit] |= (outputs[bit] & 1) << lane;
-      this.high[bit] |= (outputs[bit] >> 1) << lane;
+      const level = outputs[bit];
+      low[bit] |= (level & 1) << lane;
+      if (level > 1) high[bit] |= 1 << lane;
     }
     if (lane < 31) return;
     this.sums = this.withOpenWords();
     this.low.fill(0);
     this.high.fill(0);
+  }
+
+  /** Takes in whole words that were added up elsewhere. No word may be open. */
+  addSums([first, second]: readonly [number, number], cycles: number): void {
+    this.sums = [(this.sums[0] + first) | 0, (this.sums[1] + second) | 0];
+    this.cycles += cycles;
   }
 
   toString(): string {

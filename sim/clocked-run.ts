@@ -48,7 +48,10 @@ export interface RunSetup {
 /** Between settled steps, so that a waveform shows them apart. */
 const PAUSE_TICKS = TICKS_PER_PS;
 
-function storedLevels(netlist: Netlist, { init, seed = DEFAULTS.seed }: SimulationOptions): StartLevels['stored'] {
+export function storedLevels(
+  netlist: Netlist,
+  { init, seed = DEFAULTS.seed }: SimulationOptions,
+): StartLevels['stored'] {
   const choosing =
     (levelOf: (name: string) => number) =>
     (net: number): number => {
@@ -94,6 +97,9 @@ export class ClockedRun {
   private steppedClocks: number[];
   private freeClocks: FreeClock[] = [];
   private readonly inputNets: number[];
+  /** The last row, and room for the bits in which the next one differs. */
+  private readonly applied: Levels;
+  private readonly changed: Int32Array;
   private readonly outputNets: number[];
   private readonly outputs: Levels;
   private readonly waveform?: VcdWriter;
@@ -113,6 +119,8 @@ export class ClockedRun {
     const firstLevels = netlist.reset ? usualLevels : ownLevels.map((level, index) => level ?? usualLevels[index]);
     this.steppedClocks = range(clocks.length);
     this.inputNets = netsOfPorts(settablePorts(netlist));
+    this.applied = new Uint8Array(this.inputNets.length).fill(X);
+    this.changed = new Int32Array(this.inputNets.length);
     this.outputNets = netsOfPorts(netlist.outputs);
     this.outputs = new Uint8Array(this.outputNets.length);
 
@@ -145,14 +153,24 @@ export class ClockedRun {
 
   /** `row` has a level for each input bit and then the reset, which may be left off. */
   apply(row: Levels): void {
-    this.inputNets.forEach((net, index) => this.engine.drive(net, row[index] ?? ZERO));
+    const { engine, inputNets, applied, changed } = this;
+    let count = 0;
+    // With no branch, since random rows would defeat its prediction.
+    for (let bit = 0; bit < inputNets.length; bit++) {
+      const level = bit < row.length ? row[bit] : ZERO;
+      changed[count] = bit;
+      count += -(level ^ applied[bit]) >>> 31;
+      applied[bit] = level;
+    }
+    for (let index = 0; index < count; index++) engine.drive(inputNets[changed[index]], applied[changed[index]]);
   }
 
   /** Gives the clock edge, applies the row and runs to the end of the cycle. The returned levels are reused. */
   cycle(row: Levels): Levels {
     const { engine, period, steps } = this;
     const start = engine.now;
-    steps.forEach(({ levels }, step) => {
+    for (let step = 0; step < steps.length; step++) {
+      const { levels } = steps[step];
       for (const index of this.steppedClocks) engine.drive(this.netlist.clocks[index].net, levels[index]);
       this.driveFreeClocks();
       if (step === 0) {
@@ -163,14 +181,16 @@ export class ClockedRun {
       if (period === undefined) engine.settle();
       const end = steps[step + 1]?.start ?? 1;
       this.runUntil(period === undefined ? engine.now + this.pause : start + Math.round(end * period));
-    });
+    }
     return this.outputLevels();
   }
 
   /** The returned levels are reused. */
   outputLevels(): Levels {
-    this.outputNets.forEach((net, index) => (this.outputs[index] = this.engine.levels[net]));
-    return this.outputs;
+    const { outputs, outputNets } = this;
+    const { levels } = this.engine;
+    for (let bit = 0; bit < outputs.length; bit++) outputs[bit] = levels[outputNets[bit]];
+    return outputs;
   }
 
   finish(): void {

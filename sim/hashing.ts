@@ -1,7 +1,10 @@
+export const FIRST_MULTIPLIER = 0x85ebca6b;
+export const SECOND_MULTIPLIER = 0xc2b2ae35;
+
 /** Scrambles 32 bits, one to one: the finaliser of Appleby's MurmurHash3. */
 export function mix(word: number): number {
-  let hash = Math.imul(word ^ (word >>> 16), 0x85ebca6b);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  let hash = Math.imul(word ^ (word >>> 16), FIRST_MULTIPLIER);
+  hash = Math.imul(hash ^ (hash >>> 13), SECOND_MULTIPLIER);
   return hash ^ (hash >>> 16);
 }
 

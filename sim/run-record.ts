@@ -1,16 +1,23 @@
 import type { Levels } from '../netlist/logic.js';
 import type { Netlist } from '../netlist/netlist.js';
+import { type ProgressOptions, progressTicker } from '../netlist/progress.js';
 import { Checksum } from './checksum.js';
 import type { ClockedRun, SimulationOptions } from './clocked-run.js';
-import { vectorOf } from './rows.js';
+import { vectorMaker } from './rows.js';
 import { type UnknownExplanation, bitsNamed } from './unknowns.js';
 import type { Violation } from './violations.js';
 
-export interface RunOptions extends SimulationOptions {
+export interface RunOptions extends SimulationOptions, ProgressOptions {
   /** Receives the outputs as sampled at the end of each cycle. */
   readonly onCycle?: (outputs: Record<string, number | string>, cycle: number) => void;
   /** A signal whose x or z is to be traced back, in the last cycle that ends with it unknown. */
   readonly whyX?: string;
+  /** `auto`, the default, compiles a run with no delays wherever that gives the event engine's results. */
+  readonly engine?: 'auto' | 'event';
+  /** The most threads for a long run of independent random vectors. The default is one for each processor. */
+  readonly threads?: number;
+  /** @internal Like `onCycle`, with the outputs' levels end to end in a row that is reused. */
+  readonly onRow?: (outputs: Levels) => void;
 }
 
 export interface SimulationResult {
@@ -19,6 +26,11 @@ export interface SimulationResult {
   readonly seconds: number;
   /** A digest of every output in every cycle. */
   readonly checksum: string;
+  /** The engine that the run ended on, and how many threads it used. */
+  readonly engine: 'event' | 'compiled';
+  readonly threads: number;
+  /** How many times a net changed. Only the event engine counts them. */
+  readonly transitions?: number;
   /** The first hundred timing checks that failed, and how many did in all. */
   readonly violations: readonly Violation[];
   readonly violationCount: number;
@@ -28,39 +40,78 @@ export interface SimulationResult {
   readonly unknown?: UnknownExplanation | null;
 }
 
+/** What a record needs of a run. Only the event engine has checks, traces and files to finish. */
+export interface RecordedRun extends Partial<Pick<ClockedRun, 'engine' | 'violations' | 'tracer' | 'finish'>> {
+  readonly netlist: Netlist;
+  readonly notes: readonly string[];
+  readonly engineName?: SimulationResult['engine'];
+  /** Time spent building engines after the run began. */
+  readonly buildingSeconds?: number;
+}
+
 /** Gathers the result of a run from its samples. */
 export class RunRecord {
-  private readonly netlist: Netlist;
   private readonly checksum: Checksum;
   private readonly questioned?: ReturnType<typeof bitsNamed>;
   private unknown: UnknownExplanation | null = null;
+  private readonly vectorOf?: ReturnType<typeof vectorMaker>;
+  private readonly tick: ReturnType<typeof progressTicker>;
   private readonly started = performance.now();
 
+  /** `expected` is the number of cycles, where that is known. */
   constructor(
-    private readonly run: ClockedRun,
+    public run: RecordedRun,
     private readonly options: RunOptions,
+    private readonly expected?: number,
   ) {
-    this.netlist = run.netlist;
-    this.checksum = new Checksum(this.netlist);
-    if (options.whyX !== undefined) this.questioned = bitsNamed(this.netlist, options.whyX);
+    const { netlist } = run;
+    this.checksum = new Checksum(netlist);
+    this.tick = progressTicker(options);
+    if (options.onCycle) this.vectorOf = vectorMaker(netlist.outputs);
+    if (options.whyX !== undefined) this.questioned = bitsNamed(netlist, options.whyX);
+  }
+
+  get cycles(): number {
+    return this.checksum.cycles;
+  }
+
+  /** Whether each cycle must go through `sample`. */
+  get wantsRows(): boolean {
+    return Boolean(this.options.onCycle ?? this.options.onRow);
   }
 
   /** Ends a cycle with the outputs as they are now. */
   sample(outputs: Levels): void {
-    this.options.onCycle?.(vectorOf(this.netlist.outputs, outputs), this.checksum.cycles);
+    const { options } = this;
+    if (this.vectorOf) options.onCycle?.(this.vectorOf(outputs), this.cycles);
+    options.onRow?.(outputs);
     this.checksum.add(outputs);
     if (this.questioned) this.unknown = this.run.tracer?.explain(this.questioned) ?? this.unknown;
+    if (options.onProgress) this.report();
+  }
+
+  /** Ends cycles whose outputs an engine has added up itself. */
+  addSums(sums: readonly [number, number], cycles: number): void {
+    this.checksum.addSums(sums, cycles);
+    this.report();
+  }
+
+  report(fraction = this.expected && this.cycles / this.expected): void {
+    this.tick(() => ({ activity: 'Simulating', fraction }));
   }
 
   finish(): SimulationResult {
     const { run, checksum } = this;
-    run.finish();
+    run.finish?.();
     return {
       cycles: checksum.cycles,
-      seconds: (performance.now() - this.started) / 1000,
+      seconds: (performance.now() - this.started) / 1000 - (run.buildingSeconds ?? 0),
       checksum: checksum.toString(),
-      violations: run.violations.first,
-      violationCount: run.violations.count,
+      engine: run.engineName ?? 'event',
+      threads: 1,
+      ...(run.engine && { transitions: run.engine.transitions }),
+      violations: run.violations?.first ?? [],
+      violationCount: run.violations?.count ?? 0,
       notes: run.notes,
       ...(this.questioned && { unknown: this.unknown }),
     };

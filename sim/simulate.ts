@@ -5,8 +5,11 @@ import { type Levels, parseLevels } from '../netlist/logic.js';
 import type { Clock, Netlist } from '../netlist/netlist.js';
 import { type Design, designOf } from '../netlist/unit.js';
 import { ClockedRun } from './clocked-run.js';
+import { CompiledRun } from './compiled/compiled-run.js';
+import { runRandomCompiled } from './compiled/runs.js';
+import { type EngineChoice, chooseEngine } from './engine-choice.js';
 import { withNamedClocks } from './free-clocks.js';
-import { applyVector, emptyRow } from './rows.js';
+import { applyVector, emptyRow, hasUnknown } from './rows.js';
 import { type RunOptions, RunRecord, type SimulationResult } from './run-record.js';
 import { randomRows } from './stimulus.js';
 
@@ -22,42 +25,86 @@ function withoutClocks(vector: Vector, clocks: readonly Clock[]): Vector {
   return Object.fromEntries(Object.entries(vector).filter(([name]) => !clocks.some((clock) => clock.name === name)));
 }
 
-function runVectors(design: Design, vectors: Iterable<Vector>, options: RunOptions): SimulationResult {
-  const start = (first: Vector): { run: ClockedRun; record: RunRecord; given: Clock[] } => {
-    const { clocks } = withNamedClocks(design.gates, options.clocks);
-    const given = clocks.filter(({ name }) => Object.hasOwn(first, name));
-    const givenClocks = new Map(given.map(({ name }) => [name, parseLevels(first[name], 1, name)[0]]));
-    const run = new ClockedRun(design, options, { givenClocks, tracesUnknowns: options.whyX !== undefined });
-    return { run, record: new RunRecord(run, options), given };
+interface VectorRun {
+  readonly record: RunRecord;
+  cycle(vector: Vector): Levels;
+}
+
+/** The first vector says which clocks follow the vectors. */
+function onEventEngine(design: Design, first: Vector, options: RunOptions, cycles?: number): VectorRun {
+  const { clocks } = withNamedClocks(design.gates, options.clocks);
+  const given = clocks.filter(({ name }) => Object.hasOwn(first, name));
+  const givenClocks = new Map(given.map(({ name }) => [name, parseLevels(first[name], 1, name)[0]]));
+  const run = new ClockedRun(design, options, { givenClocks, tracesUnknowns: options.whyX !== undefined });
+  const row = emptyRow(run.netlist);
+  return {
+    record: new RunRecord(run, options, cycles),
+    cycle(vector) {
+      for (const { name, net } of given)
+        if (Object.hasOwn(vector, name)) run.engine.drive(net, parseLevels(vector[name], 1, name)[0]);
+      return run.cycle(applyVector(run.netlist, given.length > 0 ? withoutClocks(vector, given) : vector, row));
+    },
   };
-  let started: ReturnType<typeof start> | undefined;
-  let row: Levels | undefined;
+}
+
+/**
+ * An array can be gone through again, so it starts two-valued, and is replayed four-valued up to its first x or z.
+ * Any other source may depend on the outputs so far, and must be ready for x from the start.
+ */
+function onCompiledEngine(
+  design: Design,
+  options: RunOptions,
+  notes: readonly string[],
+  all?: readonly Vector[],
+): VectorRun {
+  const { gates } = design;
+  let run = new CompiledRun(design, options, notes, !all);
+  const record = new RunRecord(run, options, all?.length);
+  const row = emptyRow(gates);
+  return {
+    record,
+    cycle(vector) {
+      applyVector(gates, vector, row);
+      if (all && !run.unknownInputs && hasUnknown(row)) {
+        record.run = run = new CompiledRun(design, options, notes, true);
+        const earlier = emptyRow(gates);
+        for (let cycle = 0; cycle < record.cycles; cycle++) run.cycle(applyVector(gates, all[cycle], earlier));
+      }
+      return run.cycle(row);
+    },
+  };
+}
+
+function runVectors(design: Design, vectors: Iterable<Vector>, { options, compiled }: EngineChoice): SimulationResult {
+  const all = Array.isArray(vectors) ? (vectors as readonly Vector[]) : undefined;
+  const start = (first: Vector): VectorRun =>
+    compiled && !design.gates.clocks.some(({ name }) => Object.hasOwn(first, name))
+      ? onCompiledEngine(design, options, compiled.notes, all)
+      : onEventEngine(design, first, options, all?.length);
+  let started: VectorRun | undefined;
   for (const vector of vectors) {
-    const { run, record, given } = (started ??= start(vector));
-    for (const { name, net } of given)
-      if (Object.hasOwn(vector, name)) run.engine.drive(net, parseLevels(vector[name], 1, name)[0]);
-    const data = given.length > 0 ? withoutClocks(vector, given) : vector;
-    row = applyVector(run.netlist, data, row ?? emptyRow(run.netlist));
-    record.sample(run.cycle(row));
+    started ??= start(vector);
+    started.record.sample(started.cycle(vector));
   }
   return (started ?? start({})).record.finish();
 }
 
-function runRandom(design: Design, cycles: number, options: RunOptions): SimulationResult {
+function runRandom(design: Design, cycles: number, { options, compiled }: EngineChoice): SimulationResult {
   if (!Number.isSafeInteger(cycles) || cycles < 0)
     throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${cycles}`);
+  if (compiled) return runRandomCompiled(design, cycles, options, compiled.notes);
   const run = new ClockedRun(design, options, { tracesUnknowns: options.whyX !== undefined });
-  const record = new RunRecord(run, options);
-  for (const row of randomRows(run.netlist, cycles, options.seed ?? DEFAULTS.seed)) {
-    record.sample(run.cycle(row));
-  }
+  const record = new RunRecord(run, options, cycles);
+  const rowOf = randomRows(run.netlist, options.seed ?? DEFAULTS.seed);
+  for (let cycle = 0; cycle < cycles; cycle++) record.sample(run.cycle(rowOf(cycle)));
   return record.finish();
 }
 
 /** Runs a whole stimulus. Memory does not grow with its length. */
 export function simulate(source: Design | Netlist, stimulus: Stimulus, options: RunOptions = {}): SimulationResult {
   const design = designOf(source);
+  const choice = chooseEngine(design, options);
   return 'vectors' in stimulus
-    ? runVectors(design, stimulus.vectors, options)
-    : runRandom(design, stimulus.random, options);
+    ? runVectors(design, stimulus.vectors, choice)
+    : runRandom(design, stimulus.random, choice);
 }

@@ -99,7 +99,8 @@ export default {
     for (const { name, cycles, prepare, must, aim } of CASES.filter((each) => wants(each.name))) {
       const { design, args, inputs: given, ...files } = await prepare(folder, cycles);
       const netlist = design.gates;
-      const inputs = given ?? Array.from(randomRows(netlist, cycles, DEFAULTS.seed), (row) => row.slice());
+      const rowOf = randomRows(netlist, DEFAULTS.seed);
+      const inputs = given ?? Array.from({ length: cycles }, (_, cycle) => rowOf(cycle).slice());
       const vectors = join(folder, 'inputs.csv');
       if (given) writeFileSync(vectors, formatVectors(given.map((row) => vectorOf(netlist.inputs, row))));
       const stimulus = given ? ['--vectors', vectors] : ['--random', String(cycles)];

@@ -1,4 +1,5 @@
 import { InputError, quote } from '../../netlist/errors.js';
+import type { Levels } from '../../netlist/logic.js';
 import type { Design } from '../../netlist/unit.js';
 import type { ClockTiming } from '../../sim/free-clocks.js';
 import type { SimulationResult } from '../../sim/run-record.js';
@@ -92,6 +93,16 @@ export const simulate = defineCommand({
       vcd: textOption('Write a waveform to this file'),
       saif: textOption("Write each net's switching activity to this SAIF file"),
       'why-x': textOption('Trace the x on this signal back to where it came from'),
+      engine: wordOption(
+        'engine',
+        ['auto', 'event'],
+        'auto compiles a run with no delays where it can [default: auto]',
+      ),
+      threads: numberOption(
+        'threads',
+        { least: 1, isWhole: true },
+        'Most threads for independent random vectors [default: one a processor]',
+      ),
       output: { ...textOption('Write the outputs to this CSV file, a row a cycle'), alias: 'o' },
     }),
 
@@ -102,6 +113,7 @@ export const simulate = defineCommand({
     checkDistinct([...inputFiles(args), args.vectors], [args.output, args.vcd, args.saif]);
     const { OutputFile } = await import('../../netlist/files.js');
     const { csvHeader } = await import('../../netlist/formats/vectors.js');
+    const { CsvRows } = await import('../../sim/rows.js');
     const { describeDesign } = await import('../../netlist/unit.js');
 
     const loaded = await loadFromArguments(args);
@@ -120,10 +132,9 @@ export const simulate = defineCommand({
     try {
       const [csv, vcd, saif] = [open(args.output), open(args.vcd), open(args.saif)];
       csv?.write(csvHeader(names));
+      const rows = csv && new CsvRows(design.gates.outputs, (bytes) => csv.write(bytes));
       const onCycle = (outputs: Record<string, number | string>, cycle: number): void => {
-        const values = names.map((name) => String(outputs[name]));
-        if (csv) csv.write(`${values.join(',')}\n`);
-        else if (cycle < MOST_ROWS_SHOWN) shown.push([String(cycle), ...values]);
+        if (cycle < MOST_ROWS_SHOWN) shown.push([String(cycle), ...names.map((name) => String(outputs[name]))]);
       };
       const options = {
         ...args,
@@ -132,9 +143,11 @@ export const simulate = defineCommand({
         clocks: args.clock,
         whyX: args['why-x'],
         onWarning: warn,
-        onCycle: csv || mayShow ? onCycle : undefined,
+        onCycle: mayShow ? onCycle : undefined,
+        onRow: rows && ((row: Levels) => rows.add(row)),
       };
-      const result = await withProgress('Simulating', () => run(options));
+      const result = await withProgress('Simulating', (onProgress) => run({ ...options, onProgress }));
+      rows?.flush();
       for (const file of files) file.commit();
       result.notes.forEach(note);
       const written = [args.output, args.vcd, args.saif].filter(Boolean);

@@ -22,13 +22,17 @@ const FLIP_FLOPS = range(8).map((form) =>
   cells.flipFlopType({ isActiveLow: form % 2 === 1, hasClear: form >= 4, hasPreset: form >= 6 }),
 );
 
+const TYPES = { gate: GATES, latch: LATCHES, flipFlop: FLIP_FLOPS, plainFlipFlop: [cells.FLIP_FLOP] };
+export type CellKind = keyof typeof TYPES | 'shared' | 'dynamic';
+const EVERY_KIND: CellKind[] = ['gate', 'gate', 'gate', 'gate', 'latch', 'flipFlop', 'shared', 'dynamic'];
+
 /** Only a flip-flop's data may come from a later net, so it always settles. */
-export function anyNetlist(seed: number, size = 25) {
+export function anyNetlist(seed: number, size = 25, choice: readonly CellKind[] = EVERY_KIND, inputCount = 4) {
   const { below, pick } = dice(seed);
   const draft = new NetlistDraft('any');
-  const inputs = range(4).map(() => draft.addNet());
-  const kinds = range(size).map(() => pick(['gate', 'gate', 'gate', 'gate', 'latch', 'flipFlop', 'shared', 'dynamic']));
-  const nets = kinds.map((kind) => draft.addNet({ shared: SHARED_NET, dynamic: PRECHARGED_NET }[kind]));
+  const inputs = range(inputCount).map(() => draft.addNet());
+  const kinds = range(size).map(() => pick(choice));
+  const nets = kinds.map((kind) => draft.addNet({ shared: SHARED_NET, dynamic: PRECHARGED_NET }[kind as string]));
   kinds.forEach((kind, index) => {
     const earlier = () => (below(30) === 0 ? below(2) : pick([...inputs, ...nets.slice(0, index)]));
     const add = (type: cells.CellType) => {
@@ -38,7 +42,7 @@ export function anyNetlist(seed: number, size = 25) {
     const several = range(pick([1, 2, 3, 8]));
     if (kind === 'shared') several.forEach(() => add(cells.tristateType(below(2) === 0, below(2) === 0)));
     else if (kind === 'dynamic') [cells.PRECHARGE, ...several.map(() => cells.stackType(2))].forEach(add);
-    else add(pick(kind === 'gate' ? GATES : kind === 'latch' ? LATCHES : FLIP_FLOPS));
+    else add(pick(TYPES[kind]));
   });
   draft.inputs = [makePort('a', inputs)];
   draft.outputs = [makePort('y', nets)];

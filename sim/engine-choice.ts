@@ -1,0 +1,36 @@
+import type { Delays } from '../netlist/delays.js';
+import { InputError } from '../netlist/errors.js';
+import { technologyOf } from '../netlist/technology/built-in.js';
+import type { Design } from '../netlist/unit.js';
+import { ticksOf } from './free-clocks.js';
+import type { RunOptions } from './run-record.js';
+
+export const ENGINE_CHOICES = ['auto', 'event'] as const;
+export const MOST_THREADS = 256;
+
+export interface EngineChoice {
+  /** The run's options, with any delays that have been worked out kept for the engine. */
+  readonly options: RunOptions;
+  /** The notes on the delays, if nothing that was asked for needs the event engine. */
+  readonly compiled?: { readonly notes: readonly string[] };
+}
+
+function takeNoTime({ rise, fall, sinkWire, driverWire, cases, outputWires, checks }: Delays): boolean {
+  const areZero = [rise, fall, sinkWire, driverWire].every((ticks) => ticks.every((each) => each === 0));
+  return areZero && cases.size + outputWires.size + checks.length === 0;
+}
+
+export function chooseEngine(design: Design, options: RunOptions): EngineChoice {
+  const { engine = 'auto', threads = 1, period, clocks = {} } = options;
+  if (!ENGINE_CHOICES.includes(engine)) throw new InputError(`engine must be auto or event, not ${String(engine)}`);
+  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS)
+    throw new InputError(`threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}`);
+  const watchesNets = options.vcd || options.saif || options.whyX !== undefined;
+  if (engine === 'event' || watchesNets || Object.keys(clocks).length > 0) return { options };
+  if (period !== undefined) ticksOf(period, 'the period', 1);
+  const technology = technologyOf(options.delays ?? design.defaultDelays);
+  if (technology === technologyOf('zero')) return { options, compiled: { notes: [] } };
+  const delays = technology.annotate(design.gates);
+  const kept = { ...options, delays: { name: technology.name, unit: technology.unit, annotate: () => delays } };
+  return takeNoTime(delays) ? { options: kept, compiled: { notes: delays.notes } } : { options: kept };
+}
