@@ -1,47 +1,54 @@
 import type { Aig, Literal } from '../../netlist/aig.js';
-import { type Cone, NO_EDGE } from '../sat/cone.js';
-import { Bdds, TooManyNodes } from './bdd.js';
+import { BddVariables } from './bdd-variables.js';
+import { Bdds, TooMuchWork } from './bdd.js';
 
-const FIRST_ALLOWANCE = 50_000;
-const MOST_ALLOWANCE = 2_000_000;
+/** In steps of work for one question. */
+const [FIRST_ALLOWANCE, MOST_ALLOWANCE] = [30_000, 4_000_000];
 const MOST_NODES = 16_000_000;
 /** Bounds the depth of recursion. */
 const MOST_VARIABLES = 1500;
+/** A question with no more gates than this that lack a diagram is cheap to try. */
+const FEW_GATES = 200;
+const MOST_DRAWINGS = 3;
 const NOT_BUILT = -1;
+
+/** Diagrams over one choice of variables, and the nodes that have one. */
+interface Drawing {
+  readonly bdds: Bdds;
+  readonly diagramOf: Int32Array;
+}
 
 /**
  * Proves equalities that are hard for SAT and easy for decision diagrams, above all between two ways of counting.
- * The variables are not the inputs but the highest nodes that have an input to themselves, since such a node can
- * usually take either value whatever the rest do. Equal diagrams are a proof; unequal ones show nothing.
+ * Equal diagrams are a proof; unequal ones show nothing, since the variables are inner nodes. Diagrams that led to a
+ * proof are kept, and the next question pays only for the gates that are new.
  */
 export class BddProver {
   /** The last attempt worked, so the next hard-looking question probably will too. */
   isOnARoll = false;
-  private bdds?: Bdds;
-  private readonly diagramOf: Int32Array;
-  private readonly dominator: Int32Array;
-  private readonly ownsInput: Uint8Array;
-  private readonly marks: Uint8Array;
+  /** The last used comes first. */
+  private kept: Drawing[] = [];
+  private variables?: BddVariables;
   private allowance = FIRST_ALLOWANCE;
   private failures = 0;
   private toSkip = 0;
 
+  /** `pause` is called now and then, and may throw. */
   constructor(
     private readonly aig: Aig,
-    private readonly cone: Cone,
     private readonly capacity: number,
-  ) {
-    this.diagramOf = new Int32Array(capacity);
-    this.dominator = new Int32Array(capacity + 1);
-    this.marks = new Uint8Array(capacity);
-    this.ownsInput = new Uint8Array(capacity + 1);
+    private readonly pause: () => void = () => {},
+  ) {}
+
+  /** Tries only where most of the work has been done already. */
+  provesFromKnown(a: Literal, b: Literal): boolean {
+    return this.attemptWithKept(a, b, FEW_GATES);
   }
 
   provesEqual(a: Literal, b: Literal): boolean {
     if (this.toSkip-- > 0) return false;
-    const hasOldDiagrams = this.bdds !== undefined;
-    // Diagrams kept from earlier questions may rest on another choice of variables.
-    this.isOnARoll = this.attempt(a, b) || (hasOldDiagrams && this.attempt(a, b));
+    this.kept = this.kept.filter(({ bdds }) => bdds.size < MOST_NODES);
+    this.isOnARoll = this.attemptWithKept(a, b, Infinity) || this.attemptAfresh(a, b);
     if (this.isOnARoll) this.allowance = Math.min(MOST_ALLOWANCE, 2 * this.allowance);
     else this.allowance = Math.max(FIRST_ALLOWANCE, this.allowance / 4);
     this.failures = this.isOnARoll ? 0 : this.failures + 1;
@@ -49,77 +56,65 @@ export class BddProver {
     return this.isOnARoll;
   }
 
-  private attempt(a: Literal, b: Literal): boolean {
-    if (!this.bdds || this.bdds.size > MOST_NODES) {
-      this.bdds = new Bdds();
-      this.diagramOf.fill(NOT_BUILT)[0] = 0;
+  /** Takes the drawing that leaves the least to build. */
+  private attemptWithKept(a: Literal, b: Literal, mostGates: number): boolean {
+    let best: Drawing | undefined;
+    let fewest = mostGates + 1;
+    for (const drawing of this.kept) {
+      const missing = this.chooser().countMissing(a, b, drawing.diagramOf, fewest);
+      if (missing < fewest) [best, fewest] = [drawing, missing];
     }
-    this.bdds.limit = this.bdds.size + this.allowance;
-    this.findOwners(a, b);
+    return best !== undefined && this.attempt(a, b, best);
+  }
+
+  private chooser(): BddVariables {
+    return (this.variables ??= new BddVariables(this.aig, this.capacity));
+  }
+
+  /** The kept diagrams may rest on the wrong variables for this question. */
+  private attemptAfresh(a: Literal, b: Literal): boolean {
+    const drawing = { bdds: new Bdds(this.pause), diagramOf: new Int32Array(this.capacity).fill(NOT_BUILT) };
+    drawing.diagramOf[0] = 0;
+    return this.attempt(a, b, drawing);
+  }
+
+  private attempt(a: Literal, b: Literal, drawing: Drawing): boolean {
+    const { bdds, diagramOf } = drawing;
+    const variables = this.chooser();
+    variables.choose(a, b, diagramOf);
+    const built: number[] = [];
+    const variablesBefore = bdds.variables;
+    bdds.allow(this.allowance);
     try {
-      if (this.build(a, this.bdds) === this.build(b, this.bdds)) return true;
+      if (this.build(a, drawing, variables, built) === this.build(b, drawing, variables, built)) {
+        this.kept = [drawing, ...this.kept.filter((each) => each !== drawing)].slice(0, MOST_DRAWINGS);
+        return true;
+      }
     } catch (error) {
-      if (!(error instanceof TooManyNodes)) throw error;
+      if (!(error instanceof TooMuchWork)) throw error;
     }
-    this.bdds = undefined;
+    // Variables that were chosen for a failed question would only mislead the next.
+    if (bdds.variables > variablesBefore) for (const node of built) diagramOf[node] = NOT_BUILT;
+    bdds.variables = variablesBefore;
     return false;
   }
 
-  /** Marks the nodes through which every path from some input to the two literals passes. */
-  private findOwners(a: Literal, b: Literal): void {
-    const { cone, dominator, ownsInput, capacity: top } = this;
-    cone.clear();
-    cone.add([a, b]);
-    const nodes = cone.nodes.slice(0, cone.size).sort();
-    for (let index = nodes.length - 1; index >= 0; index--) {
-      const node = nodes[index];
-      let meeting = node === a >> 1 || node === b >> 1 ? top : cone.firstEdge[node] >> 1;
-      for (let edge = cone.firstEdge[node]; edge !== NO_EDGE && meeting !== top; edge = cone.nextEdge[edge]) {
-        for (let other = edge >> 1; other !== meeting;) {
-          if (other < meeting) other = dominator[other];
-          else meeting = dominator[meeting];
-        }
-      }
-      dominator[node] = meeting;
-      ownsInput[node] = Number(!this.aig.isAnd(node));
-    }
-    for (const node of nodes) ownsInput[dominator[node]] |= ownsInput[node];
-    for (const root of [a >> 1, b >> 1]) ownsInput[root] = Number(!this.aig.isAnd(root));
-    while (this.dropDependentOwners(nodes, a, b));
-  }
-
-  /** A variable that is a function of other variables would hide that fact, so it is opened up instead. */
-  private dropDependentOwners(nodes: Int32Array, a: Literal, b: Literal): boolean {
-    const { ownsInput, marks } = this;
+  private build(root: Literal, { bdds, diagramOf }: Drawing, variables: BddVariables, built: number[]): number {
     const { left, right } = this.aig;
-    const [REACHED, HOLDS_VARIABLE] = [1, 2];
-    for (const node of nodes) marks[node] = node === a >> 1 || node === b >> 1 ? REACHED : 0;
-    for (let index = nodes.length - 1; index >= 0; index--) {
-      const node = nodes[index];
-      if (marks[node] && !ownsInput[node]) marks[left[node] >> 1] = marks[right[node] >> 1] = REACHED;
-    }
-    let hasDropped = false;
-    for (const node of nodes) {
-      const below = left[node] < 0 ? 0 : (marks[left[node] >> 1] | marks[right[node] >> 1]) & HOLDS_VARIABLE;
-      const isVariable = marks[node] === REACHED && ownsInput[node] === 1;
-      if (below && ownsInput[node]) ownsInput[node] = 0;
-      hasDropped ||= isVariable && below !== 0;
-      marks[node] |= isVariable ? HOLDS_VARIABLE : below;
-    }
-    return hasDropped;
-  }
-
-  private build(root: Literal, bdds: Bdds): number {
-    const { diagramOf, aig } = this;
     const diagram = (literal: Literal): number => diagramOf[literal >> 1] ^ (literal & 1);
     for (const pending = [root >> 1]; pending.length > 0;) {
       const node = pending[pending.length - 1];
       if (diagramOf[node] !== NOT_BUILT) pending.pop();
-      else if (bdds.variables >= MOST_VARIABLES) throw new TooManyNodes();
-      else if (this.ownsInput[node]) diagramOf[node] = bdds.newVariable();
-      else if (diagramOf[aig.left[node] >> 1] === NOT_BUILT) pending.push(aig.left[node] >> 1);
-      else if (diagramOf[aig.right[node] >> 1] === NOT_BUILT) pending.push(aig.right[node] >> 1);
-      else diagramOf[node] = bdds.and(diagram(aig.left[node]), diagram(aig.right[node]));
+      else if (variables.has(node)) {
+        if (bdds.variables >= MOST_VARIABLES) throw new TooMuchWork();
+        diagramOf[node] = bdds.newVariable();
+        built.push(node);
+      } else if (diagramOf[left[node] >> 1] === NOT_BUILT) pending.push(left[node] >> 1);
+      else if (diagramOf[right[node] >> 1] === NOT_BUILT) pending.push(right[node] >> 1);
+      else {
+        diagramOf[node] = bdds.and(diagram(left[node]), diagram(right[node]));
+        built.push(node);
+      }
     }
     return diagram(root);
   }

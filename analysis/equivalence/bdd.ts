@@ -1,22 +1,31 @@
-export class TooManyNodes extends Error {}
+export class TooMuchWork extends Error {}
 
-const CACHE_SLOTS = 1 << 18;
-const FIRST_VARIABLE = 1 << 20;
+const MOST_CACHE_SLOTS = 1 << 18;
+const STEPS_BETWEEN_PAUSES = 1 << 16;
 
 /** Reduced ordered binary decision diagrams with complemented edges. An edge is twice a node, plus 1 if inverted. */
 export class Bdds {
   /** Node 0 is false, so edges 0 and 1 are the constants. */
   size = 1;
-  /** Making a node past this throws TooManyNodes. */
-  limit = Infinity;
   variables = 0;
-  /** Three numbers a node: variable, low edge (never inverted), high edge. Earlier variables sit nearer the root. */
+  /** Three numbers a node: variable, low edge (never inverted), high edge. Later variables sit nearer the root. */
   private nodes: Int32Array = new Int32Array(3 << 12);
   private slots = new Int32Array(2 << 12);
-  private readonly cache = new Int32Array(3 * CACHE_SLOTS);
+  /** Three numbers an entry: two edges and their conjunction. It grows with the nodes. */
+  private cache = new Int32Array(3 << 12);
+  private cacheMask = (1 << 12) - 1;
+  private stepsLeft = 0;
+
+  /** `pause` is called now and then, and may throw. */
+  constructor(private readonly pause: () => void) {}
+
+  /** After this many more steps, `and` throws TooMuchWork. */
+  allow(steps: number): void {
+    this.stepsLeft = Math.floor(steps);
+  }
 
   newVariable(): number {
-    return this.node(FIRST_VARIABLE - this.variables++, 0, 1);
+    return this.node(++this.variables, 0, 1);
   }
 
   /** Recurses once for each variable. */
@@ -24,9 +33,11 @@ export class Bdds {
     if (a > b) return this.and(b, a);
     if (a === 0 || a === (b ^ 1)) return 0;
     if (a === 1 || a === b) return b;
-    const slot = 3 * (hash(0, a, b) & (CACHE_SLOTS - 1));
+    const slot = 3 * (hash(0, a, b) & this.cacheMask);
     const { cache, nodes } = this;
     if (cache[slot] === a && cache[slot + 1] === b) return cache[slot + 2];
+    if (--this.stepsLeft < 0) throw new TooMuchWork();
+    if (this.stepsLeft % STEPS_BETWEEN_PAUSES === 0) this.pause();
 
     const p = 3 * (a >> 1);
     const q = 3 * (b >> 1);
@@ -45,7 +56,6 @@ export class Bdds {
     if (3 * this.size === this.nodes.length) this.grow();
     const slot = this.slotOf(variable, low, high);
     if (this.slots[slot] === 0) {
-      if (this.size >= this.limit) throw new TooManyNodes();
       const at = 3 * (this.slots[slot] = this.size++);
       this.nodes[at] = variable;
       this.nodes[at + 1] = low;
@@ -68,6 +78,10 @@ export class Bdds {
     nodes.set(this.nodes);
     this.nodes = nodes;
     this.slots = new Int32Array(2 * this.slots.length);
+    if (this.cacheMask + 1 < MOST_CACHE_SLOTS) {
+      this.cache = new Int32Array(2 * this.cache.length);
+      this.cacheMask = 2 * this.cacheMask + 1;
+    }
     for (let node = 1; node < this.size; node++) {
       this.slots[this.slotOf(nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2])] = node;
     }

@@ -12,11 +12,11 @@ export function differenceWithin(sat: SatContext, machine: Machine, cycles: numb
     sat.checkTime();
     frames.push(unrolling.addFrame(frames.at(-1)?.next ?? unrolling.startState()));
   }
-  const roots = frames.flatMap(({ outputs }) => outputs.filter(([a, b]) => a !== b).flat());
-  return unrolling.sweeping(sat, roots, (sweeper) => {
+  const required = frames.flatMap(({ outputs }) => outputs.filter(([a, b]) => a !== b));
+  return unrolling.sweeping(sat, { roots: required.flat(), required }, (sweeper) => {
     if (sweeper.isVacuous) throw contradictoryAssumptions();
-    const last = frames.findIndex(({ outputs }) => !outputs.every(([a, b]) => sweeper.areEqual(a, b)));
-    if (last < 0) return undefined;
-    return frames.slice(0, last + 1).map(({ row }) => Uint8Array.from(row, (literal) => sweeper.witness(literal)));
+    sweeper.decide(required);
+    const { witness } = sweeper;
+    return witness && frames.map(({ row }) => Uint8Array.from(row, witness));
   });
 }

@@ -33,11 +33,12 @@ function reduceCycle(sat: SatContext, machine: Machine, { pairing, claims }: Hyp
     );
   unrolling.constraints.push(...claimsIn(state));
   const hoped = [
-    ...pairing.map((partner, index) => [next[index], partnerIn(next, partner)]),
+    ...pairing.map((partner, index) => [partnerIn(next, partner), next[index]]),
     ...claimsIn(next).map((holds) => [holds, TRUE]),
   ];
 
-  return unrolling.sweeping(sat, [...row, ...free, ...outputs.flat(), ...hoped.flat()], (sweeper) => {
+  return unrolling.sweeping(sat, { roots: [...row, ...free, ...outputs.flat(), ...hoped.flat()] }, (sweeper) => {
+    sweeper.decide([...outputs, ...hoped]);
     const { aig, merge, unmerged } = sweeper.mergedGraph();
     const anyDiffers = (pairs: readonly (readonly Literal[])[]): Literal =>
       aig.any(

@@ -2,6 +2,7 @@ import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, listed, quote } from '../../netlist/errors.js';
 import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
+import type { ProgressOptions } from '../../netlist/progress.js';
 import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
 import { OutOfTime, type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { alignedWith, hasUnknownStart } from './alignment.js';
@@ -17,7 +18,7 @@ import { checkModel } from './plain-model.js';
 import { RandomSearch } from './random-search.js';
 import { shrink } from './shrink.js';
 
-export interface EquivalenceOptions {
+export interface EquivalenceOptions extends ProgressOptions {
   /** In seconds. */
   readonly timeout?: number;
   /** How many cycles from the start to check where induction finds no proof. */
@@ -227,17 +228,21 @@ function sidesOf(first: Design, second?: Design): Side[] {
 export async function checkEquivalence(
   first: Design | Netlist,
   second?: Design | Netlist,
-  { timeout = DEFAULTS.timeout, depth = DEFAULTS.depth, seed = DEFAULTS.seed }: EquivalenceOptions = {},
+  { timeout = DEFAULTS.timeout, depth = DEFAULTS.depth, seed = DEFAULTS.seed, onProgress }: EquivalenceOptions = {},
 ): Promise<EquivalenceResult> {
   if (!Number.isInteger(depth) || depth < 1 || depth > MOST_DEPTH) {
     throw new InputError(`the depth must be a whole number from 1 to ${MOST_DEPTH}, not ${depth}`);
   }
   const [one, other] = [designOf(first), second && designOf(second)];
-  const finding = await withSat(timeout, (sat) => {
-    if (!other && one.model) return compareWithModel(sat, one, one.model, seed);
-    const sides = sidesOf(one, other);
-    return other ? compareDesigns(sat, sides, depth, seed) : compareWithBehaviour(sat, sides, depth, seed);
-  });
+  const finding = await withSat(
+    timeout,
+    (sat) => {
+      if (!other && one.model) return compareWithModel(sat, one, one.model, seed);
+      const sides = sidesOf(one, other);
+      return other ? compareDesigns(sat, sides, depth, seed) : compareWithBehaviour(sat, sides, depth, seed);
+    },
+    { onProgress },
+  );
   const assumptions = [one, other].flatMap(
     (design) => design?.assumptions?.logic.outputs.map(({ name }) => name) ?? [],
   );

@@ -2,7 +2,6 @@ import { FALSE, type Literal, TRUE } from '../../netlist/aig.js';
 import { getOrCreate, groupBy, range } from '../../netlist/collections.js';
 import type { SatContext } from '../sat/solver.js';
 import type { Condition, Machine } from './machine.js';
-import type { Sweeper } from './sweeper.js';
 import { Unrolling } from './unrolling.js';
 
 /**
@@ -67,17 +66,18 @@ function survivors(
     state,
   );
   const hoped = [
-    ...hypothesis.pairing.map((partner, register) => [state[register], partnerIn(state, partner)]),
+    ...hypothesis.pairing.map((partner, register) => [partnerIn(state, partner), state[register]]),
     ...claimed.map((literal) => [literal, TRUE]),
   ].filter(([a, b]) => a !== b);
-  const open = [...required.filter(([a, b]) => a !== b), ...hoped];
+  const unmatched = required.filter(([a, b]) => a !== b);
+  const open = [...unmatched, ...hoped];
   if (open.length === 0) return hypothesis;
 
-  return unrolling.sweeping(sat, open.flat(), (sweeper: Sweeper) => {
+  return unrolling.sweeping(sat, { roots: open.flat(), required: unmatched }, (sweeper) => {
     const lookAlike = ([a, b]: readonly Literal[]): boolean => sweeper.classOf(a) === sweeper.classOf(b);
     // While simulation alone refutes something, proofs would be wasted: the next round starts from scratch.
-    if (open.every(lookAlike)) for (const pair of open) if (lookAlike(pair)) sweeper.areEqual(pair[0], pair[1]);
-    if (!required.every(lookAlike)) return undefined;
+    if (open.every(lookAlike)) sweeper.decide(open);
+    if (sweeper.witness) return undefined;
     if (hoped.every(lookAlike)) return hypothesis;
     return {
       pairing: splitPairing(hypothesis.pairing, (register) => sweeper.classOf(state[register]), sweeper.classOf(FALSE)),

@@ -1,14 +1,15 @@
-import { Aig, type Literal, wordOf } from '../../netlist/aig.js';
+import { Aig, type Literal } from '../../netlist/aig.js';
 import { indicesByKey } from '../../netlist/collections.js';
-import { randomWords } from '../../sim/hashing.js';
 import { Constraint } from '../sat/constraint.js';
-import { ALL_LANES, BiasedBits, Legaliser } from '../sat/patterns.js';
-import type { Answer, SatContext } from '../sat/solver.js';
-import { LookAlikes } from './look-alikes.js';
-import { type OnModel, Prover } from './prover.js';
+import type { SatContext } from '../sat/solver.js';
+import { BOTH_SIDES, Equalities } from './equalities.js';
+import { type Pair, Sampler } from './sampler.js';
+import { SweepPass, type SweepState, through } from './sweep-pass.js';
 
-const FIRST_ROUNDS = 256;
-const MOST_REPAIR_EFFORT = 500_000;
+/** How many passes go into merging a graph for its own sake, with no pair to decide. */
+const TIDYING_PASSES = 3;
+/** What both sides of a pair share can rarely help, so it is asked about again only every so many passes. */
+const PASSES_BETWEEN_SHARED = 4;
 
 export interface SweepProblem {
   readonly aig: Aig;
@@ -16,6 +17,8 @@ export interface SweepProblem {
   readonly constraint: Literal;
   /** Everything that will be asked about. */
   readonly roots: readonly Literal[];
+  /** Pairs of roots. Once one is seen to differ, there is a `witness` and all work stops. */
+  readonly required?: readonly Pair[];
   /** The family of each input node, for biased patterns. */
   readonly families: ReadonlyMap<number, string>;
 }
@@ -38,10 +41,6 @@ function inLevelOrder({ aig, roots, constraint }: SweepProblem): { sorted: Aig; 
   return { sorted, copyOf };
 }
 
-function through(copyOf: Int32Array, literal: Literal): Literal {
-  return copyOf[literal >> 1] ^ (literal & 1);
-}
-
 /**
  * Decides which literals of a graph are equal under a constraint. Simulation sorts nodes into classes of look-alikes;
  * proofs then merge them from the inputs upwards, so that each question is a small one (Mishchenko and others,
@@ -49,57 +48,63 @@ function through(copyOf: Int32Array, literal: Literal): Literal {
  */
 export class Sweeper {
   /** No pattern satisfies the constraint, so everything is vacuously equal. */
-  isVacuous = false;
+  readonly isVacuous: boolean;
 
-  private readonly aig: Aig;
   private readonly copyOf: Int32Array;
-  private readonly constraint: Constraint;
-  private readonly families: string[] = [];
-  private readonly bits = new BiasedBits(randomWords(1));
-  private readonly classes: LookAlikes;
-  private readonly words: Int32Array;
-  /** A lane of `words` that separated the last pair to be separated. */
-  private witnessLane = 0;
-  /** Each node's literal once merged. Inputs have the same number in both graphs. */
-  private readonly mergedOf: Int32Array;
-  private readonly merged = new Aig();
-  private prover?: Prover;
+  private readonly state: SweepState;
+  private pass?: SweepPass;
+  private passes = 0;
 
   constructor(
-    private readonly sat: SatContext,
+    sat: SatContext,
     private readonly problem: SweepProblem,
   ) {
-    ({ sorted: this.aig, copyOf: this.copyOf } = inLevelOrder(problem));
-    for (const [node, family] of problem.families) this.families[this.copyOf[node] >> 1] = family;
-    this.constraint = new Constraint(this.aig, through(this.copyOf, problem.constraint));
-    this.classes = new LookAlikes(this.aig.size);
-    this.words = new Int32Array(this.aig.size);
-    this.mergedOf = new Int32Array(this.aig.size);
-    this.simulateFirstRounds();
+    const { sorted: aig, copyOf } = inLevelOrder(problem);
+    this.copyOf = copyOf;
+    const families: string[] = [];
+    for (const [node, family] of problem.families) families[copyOf[node] >> 1] = family;
+    const constraint = new Constraint(aig, through(copyOf, problem.constraint));
+    const sampler = new Sampler(sat, aig, constraint, families, this.copied(problem.required ?? []));
+    this.state = { sat, aig, constraint, sampler, equalities: new Equalities(aig), failures: new Uint8Array(aig.size) };
+    this.isVacuous = !sampler.explore();
+  }
+
+  /** The value of each input in a pattern that separates a required pair, once one has been found. */
+  get witness(): ((input: Literal) => number) | undefined {
+    const { witness } = this.state.sampler;
+    return witness && ((input) => witness[through(this.copyOf, input) >> 1]);
   }
 
   /** Equal for two literals that no pattern has yet told apart. */
   classOf(literal: Literal): Literal {
-    return this.classes.twinOf(through(this.copyOf, literal));
+    return this.state.sampler.classes.twinOf(through(this.copyOf, literal));
   }
 
-  /** Where it answers false, the two have been put in different classes, and `witness` says how they differ. */
-  areEqual(first: Literal, second: Literal): boolean {
-    const [a, b] = [through(this.copyOf, first), through(this.copyOf, second)];
-    if (a === b || this.isVacuous) return true;
-    const prover = (this.prover ??= this.sweep());
-    const [p, q] = [through(this.mergedOf, a), through(this.mergedOf, b)];
-    return p === q || prover.canDifferAtAll(p, q, this.separating(a, b)) === 'unsatisfiable';
+  /**
+   * Goes on until each pair is proved equal or lies in two classes, or there is a witness. It helps if the first
+   * literals all come from one design, and the second from the other.
+   */
+  decide(pairs: readonly Pair[]): void {
+    const { sampler, equalities } = this.state;
+    const isOpen = ([a, b]: Pair): boolean =>
+      sampler.classes.twinOf(a) === sampler.classes.twinOf(b) && !equalities.areEqual(a, b);
+    for (let open = this.copied(pairs).filter(isOpen); open.length > 0; open = open.filter(isOpen)) {
+      if (this.isVacuous || sampler.witness) return;
+      this.nextPass(this.passes === 0 ? this.belowRoots() : this.wantedFor(open)).mergePairs(open);
+    }
   }
 
   /** The graph after merging, with each literal's twin in it; and its plain copy, for inputs and the constraint. */
   mergedGraph(): { aig: Aig; merge: (literal: Literal) => Literal; unmerged: (literal: Literal) => Literal } {
-    this.prover ??= this.sweep();
-    const { aig, copyOf, mergedOf, merged } = this;
+    const { copyOf } = this;
+    const { aig, constraint } = this.state;
+    let pass = this.pass ?? this.nextPass(this.belowRoots());
+    while (pass.isIncomplete && this.passes < TIDYING_PASSES) pass = this.nextPass(this.belowRoots());
+    const { merged, mergedOf } = pass;
     const plain = merged.embed(
       aig,
       (input) => input,
-      aig.cone([this.constraint.whole, ...aig.inputs.map((node) => 2 * node)]),
+      aig.cone([constraint.whole, ...aig.inputs.map((node) => 2 * node)]),
     );
     return {
       aig: merged,
@@ -108,78 +113,27 @@ export class Sweeper {
     };
   }
 
-  witness(input: Literal): number {
-    return (wordOf(this.words, through(this.copyOf, input)) >> this.witnessLane) & 1;
-  }
-
   dispose(): void {
-    this.prover?.dispose();
+    this.pass?.dispose();
   }
 
-  private simulateFirstRounds(): void {
-    const { aig, words, bits, constraint } = this;
-    const legaliser = new Legaliser(this.sat, aig, constraint.whole);
-    for (let round = 0; round < FIRST_ROUNDS && !this.isVacuous; round++) {
-      this.sat.checkTime();
-      bits.reshuffle();
-      for (const node of aig.inputs) words[node] = round % 4 === 0 ? bits.random() : bits.word(this.families[node]);
-      constraint.nudge(words);
-      legaliser.simulate(words, legaliser.effort < MOST_REPAIR_EFFORT ? ALL_LANES : 0);
-      const legal = wordOf(words, constraint.whole);
-      this.isVacuous = round === 0 && legal === 0;
-      this.classes.split(words, legal);
-    }
-    legaliser.dispose();
+  private nextPass(wanted: Uint8Array): SweepPass {
+    this.dispose();
+    this.pass = new SweepPass(this.state, this.passes++);
+    this.pass.mergeNodes(wanted);
+    return this.pass;
   }
 
-  private sweep(): Prover {
-    const { aig, merged, mergedOf, classes, constraint } = this;
-    for (const node of aig.inputs) mergedOf[node] = merged.input();
-    // The constraint is copied as it stands: swept under itself, it would collapse to true.
-    const parts = constraint.parts.map(merged.embed(aig, (input) => input, aig.cone(constraint.parts)));
-    const prover = new Prover(
-      this.sat,
-      merged,
-      { parts, partsOfInput: constraint.partsOfInput },
-      merged.size + aig.size,
-    );
-
-    const needed = aig.cone(this.problem.roots.map((root) => through(this.copyOf, root)));
-    for (let node = 1; node < aig.size; node++) {
-      if (aig.isAnd(node))
-        mergedOf[node] = merged.and(through(mergedOf, aig.left[node]), through(mergedOf, aig.right[node]));
-      for (let answer: Answer = 'satisfiable'; needed[node] && answer === 'satisfiable';) {
-        const twin = classes.twinOf(2 * node);
-        const target = through(mergedOf, twin);
-        if (target === mergedOf[node]) break;
-        answer = prover.canDiffer(mergedOf[node], target, this.separating(2 * node, twin));
-        if (answer === 'unsatisfiable') mergedOf[node] = target;
-      }
-    }
-    return prover;
+  private belowRoots(): Uint8Array {
+    return this.state.aig.cone(this.problem.roots.map((root) => through(this.copyOf, root)));
   }
 
-  /** Simulates a model with its free inputs at random. The upper lanes also flip one input that it set. */
-  private separating(a: Literal, b: Literal): OnModel {
-    return (valueOf, isLegal) => {
-      const { aig, words, bits, constraint } = this;
-      const decided: number[] = [];
-      bits.reshuffle();
-      for (const node of aig.inputs) {
-        const value = valueOf(node);
-        words[node] = value === undefined ? bits.word(this.families[node]) : -value;
-        if (value !== undefined) decided.push(node);
-      }
-      for (let lane = 12; lane < 32 && decided.length > 0; lane++)
-        words[decided[(bits.random() >>> 0) % decided.length]] ^= 1 << lane;
-      constraint.nudge(words);
-      aig.simulate(words);
-      const legal = wordOf(words, constraint.whole);
-      const separated = legal & (wordOf(words, a) ^ wordOf(words, b));
-      if (isLegal && separated === 0) throw new Error('a model of the merged graph does not hold in the original');
-      this.classes.split(words, legal);
-      this.witnessLane = 31 - Math.clz32(separated);
-      return separated !== 0;
-    };
+  private wantedFor(open: readonly Pair[]): Uint8Array {
+    const sides = this.state.equalities.sidesOf(open);
+    return this.passes % PASSES_BETWEEN_SHARED === 0 ? sides : sides.map((side) => (side === BOTH_SIDES ? 0 : side));
+  }
+
+  private copied(pairs: readonly Pair[]): Pair[] {
+    return pairs.map((pair) => pair.map((literal) => through(this.copyOf, literal)));
   }
 }

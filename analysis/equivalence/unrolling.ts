@@ -3,7 +3,7 @@ import { ONE } from '../../netlist/logic.js';
 import { familyOf } from '../sat/patterns.js';
 import type { SatContext } from '../sat/solver.js';
 import type { Machine } from './machine.js';
-import { Sweeper } from './sweeper.js';
+import { type SweepProblem, Sweeper } from './sweeper.js';
 
 /** One cycle of a machine, copied out. */
 export interface Frame {
@@ -51,9 +51,9 @@ export class Unrolling {
   }
 
   /** Runs `work` with a sweeper for these literals under the constraints so far. */
-  sweeping<T>(sat: SatContext, roots: readonly Literal[], work: (sweeper: Sweeper) => T): T {
+  sweeping<T>(sat: SatContext, asked: Pick<SweepProblem, 'roots' | 'required'>, work: (sweeper: Sweeper) => T): T {
     const { aig, families } = this;
-    const sweeper = new Sweeper(sat, { aig, constraint: aig.all(this.constraints), roots, families });
+    const sweeper = new Sweeper(sat, { aig, constraint: aig.all(this.constraints), families, ...asked });
     try {
       return work(sweeper);
     } finally {

@@ -1,57 +1,69 @@
-import { type Aig, FALSE, type Literal, TRUE } from '../../netlist/aig.js';
-import { type Cone, NO_EDGE } from './cone.js';
+import { type Aig, FALSE, type Literal } from '../../netlist/aig.js';
+import { type Cone, EDGE_GATE, EDGE_OTHER, NO_EDGE } from './cone.js';
 import { Frontier } from './frontier.js';
+import { LITERALS, LearntClauses, NO_LIST, WATCHES } from './learnt-clauses.js';
 import type { Answer } from './solver.js';
 
-type Clause = Literal[];
-
 const UNSET = 2;
-const MOST_LEARNT_LITERALS = 50_000;
+const NO_DECISION = -1;
 const CONFLICTS_BETWEEN_RESTARTS = 64;
 const ACTIVITY_GROWTH = 1.05;
+/** How far back through the reasons to look for proof that a learnt literal is not needed. */
+const MOST_MINIMISING_DEPTH = 12;
+const [UNSEEN, SEEN, NOT_IMPLIED] = [0, 1, 2];
 
 /**
  * A clause-learning solver for the thousands of small questions that sweeping asks. It works on the graph itself,
  * looks only inside one cone, and decides only what justifies a gate at 0, so its cost follows the question and not
  * the circuit. A general solver assigns every variable that it knows, however far away.
+ *
+ * A reason is two numbers: the false literals of a gate's clause, padded with FALSE, or else minus a learnt clause.
  */
 export class CircuitSolver {
+  /** In all questions so far. */
+  conflicts = 0;
   /** Per literal: 0, 1 or UNSET. After `satisfiable` it holds the model, in which unset inputs are free. */
   private readonly values: Uint8Array;
   private readonly levels: Int32Array;
-  /** What implied a node: two false literals of a gate, or a learnt clause. */
-  private readonly reasonA: Int32Array;
-  private readonly reasonB: Int32Array;
-  private readonly reasonClause: (Clause | undefined)[];
+  private readonly reasons: Int32Array;
   private readonly trail: Int32Array;
   private assigned = 0;
   private propagated = 0;
+  private level = 0;
   private readonly levelStarts: number[] = [];
-  private conflict: Clause | undefined;
+  /** A literal that is false although the reason after it implies it. */
+  private readonly conflict = new Int32Array(3);
 
-  private watches: (Clause[] | undefined)[];
-  private learntLiterals = 0;
+  private readonly learnt: LearntClauses;
   /** Per node: a literal that has been learnt always to hold, or FALSE. */
   private readonly facts: Int32Array;
   private readonly activity: Float64Array;
   private bump = 1;
   private readonly seen: Uint8Array;
+  private readonly touched: number[] = [];
+  private readonly lemma: Int32Array;
+  private lemmaLength = 0;
   /** Gates at 0 that may have no fanin at 0 yet, and those taken from it, by level, to go back on backtracking. */
   private readonly frontier: Frontier;
-  private readonly justified: number[] = [];
+  private readonly justified: Int32Array;
+  private justifiedCount = 0;
   private readonly justifiedStarts: number[] = [];
 
+  /** `pause` is called every few conflicts, and may throw. */
   constructor(
     private readonly aig: Aig,
     private readonly cone: Cone,
     capacity: number,
+    private readonly pause: () => void = () => {},
   ) {
     this.values = new Uint8Array(2 * capacity).fill(UNSET);
-    [this.levels, this.reasonA, this.reasonB, this.trail, this.facts] = [0, 0, 0, 0, 0].map(
-      () => new Int32Array(capacity),
-    );
-    this.reasonClause = new Array<undefined>(capacity).fill(undefined);
-    this.watches = new Array<undefined>(2 * capacity).fill(undefined);
+    this.levels = new Int32Array(capacity);
+    this.reasons = new Int32Array(2 * capacity);
+    this.trail = new Int32Array(capacity);
+    this.facts = new Int32Array(capacity);
+    this.lemma = new Int32Array(capacity);
+    this.justified = new Int32Array(capacity);
+    this.learnt = new LearntClauses(capacity);
     this.activity = new Float64Array(capacity);
     this.seen = new Uint8Array(capacity);
     this.frontier = new Frontier(capacity);
@@ -65,208 +77,271 @@ export class CircuitSolver {
 
   /** Can all `goals` hold, within the cone? What is learnt is kept, so `axioms` must be true of every question. */
   solve(goals: readonly Literal[], axioms: readonly Literal[], mostConflicts: number): Answer {
-    this.begin(axioms);
+    if (!this.begin(axioms)) return 'unsatisfiable';
     for (let conflicts = 0; ;) {
-      this.propagate();
-      if (this.conflict) {
-        if (this.levelStarts.length === 0) return 'unsatisfiable';
-        this.learn(this.conflict);
+      if (!this.propagate()) {
+        if (this.level === 0) return 'unsatisfiable';
+        this.learn();
         if (++conflicts > mostConflicts) return 'unknown';
         if (conflicts % CONFLICTS_BETWEEN_RESTARTS === 0) this.restart(goals.length);
         continue;
       }
-      const goal = goals[this.levelStarts.length];
-      if (goal !== undefined && this.values[goal] === 0) return 'unsatisfiable';
-      this.levelStarts.push(this.assigned);
-      this.justifiedStarts.push(this.justified.length);
-      const decision = goal ?? this.nextDecision();
-      if (decision === undefined) return 'satisfiable';
-      this.imply(decision, FALSE, FALSE);
+      const isGoal = this.level < goals.length;
+      this.levelStarts[this.level] = this.assigned;
+      this.justifiedStarts[this.level] = this.justifiedCount;
+      const decision = isGoal ? goals[this.level] : this.nextDecision();
+      this.level++;
+      if (decision === NO_DECISION) return 'satisfiable';
+      if (!this.imply(decision, FALSE, FALSE)) return 'unsatisfiable';
     }
   }
 
-  private begin(axioms: readonly Literal[]): void {
-    const { cone, facts } = this;
+  private begin(axioms: readonly Literal[]): boolean {
+    const { facts } = this;
+    const { nodes, size } = this.cone;
     this.unassignFrom(0);
-    this.levelStarts.length = this.justifiedStarts.length = this.justified.length = 0;
+    this.level = this.justifiedCount = 0;
     this.frontier.clear();
-    this.conflict = undefined;
-    if (this.learntLiterals > MOST_LEARNT_LITERALS) {
-      this.watches.fill(undefined);
-      this.learntLiterals = 0;
+    if (this.learnt.isCrowded) this.learnt.thin();
+    for (const axiom of axioms) if (!this.imply(axiom, FALSE, FALSE)) return false;
+    for (let index = 0; index < size; index++) {
+      if (facts[nodes[index]] !== FALSE && !this.imply(facts[nodes[index]], FALSE, FALSE)) return false;
     }
-    for (const axiom of axioms) this.imply(axiom, FALSE, FALSE);
-    for (let index = 0; index < cone.size; index++) {
-      if (facts[cone.nodes[index]] !== FALSE) this.imply(facts[cone.nodes[index]], FALSE, FALSE);
-    }
+    return true;
   }
 
-  /** Makes `literal` true because `a` and `b` are false, or notes the conflict. */
-  private imply(literal: Literal, a: Literal, b: Literal, clause?: Clause): void {
-    const { values } = this;
-    if (values[literal] === 1) return;
-    if (values[literal] === 0) {
-      this.conflict ??= clause ?? [literal, a, b];
-      return;
-    }
-    const node = literal >> 1;
-    values[literal] = 1;
-    values[literal ^ 1] = 0;
-    this.levels[node] = this.levelStarts.length;
-    this.reasonA[node] = a;
-    this.reasonB[node] = b;
-    this.reasonClause[node] = clause;
+  /** Makes `literal` true for the given reason, or notes the conflict and returns false. */
+  private imply(literal: Literal, a: number, b: Literal): boolean {
+    const value = this.values[literal];
+    if (value === UNSET) this.assign(literal, a, b);
+    return value !== 0 || this.fail(literal, a, b);
+  }
+
+  private assign(literal: Literal, a: number, b: Literal): void {
+    this.values[literal] = 1;
+    this.values[literal ^ 1] = 0;
+    this.levels[literal >> 1] = this.level;
+    this.reasons[literal & ~1] = a;
+    this.reasons[literal | 1] = b;
     this.trail[this.assigned++] = literal;
   }
 
-  private propagate(): void {
-    const { values, cone } = this;
-    const { left, right } = this.aig;
-    while (this.propagated < this.assigned && !this.conflict) {
-      const literal = this.trail[this.propagated++];
-      const node = literal >> 1;
-      if (cone.isOpenGate(node)) this.propagateDown(literal, left[node], right[node]);
-      for (let edge = cone.firstEdge[node]; edge !== NO_EDGE; edge = cone.nextEdge[edge]) {
-        const gate = edge & ~1;
-        const own = edge & 1 ? right[gate >> 1] : left[gate >> 1];
-        const other = edge & 1 ? left[gate >> 1] : right[gate >> 1];
-        if (own !== literal) this.imply(gate ^ 1, own, FALSE);
-        else if (values[other] === 1) this.imply(gate, own ^ 1, other ^ 1);
-        else if (values[gate] === 0) this.imply(other ^ 1, gate, own ^ 1);
-      }
-      const watching = this.watches[literal ^ 1];
-      if (watching) this.propagateClauses(watching, literal ^ 1);
-    }
+  private fail(literal: Literal, a: number, b: Literal): false {
+    this.conflict[0] = literal;
+    this.conflict[1] = a;
+    this.conflict[2] = b;
+    return false;
   }
 
-  private propagateDown(literal: Literal, a: Literal, b: Literal): void {
-    const { values } = this;
-    if ((literal & 1) === 0) {
-      this.imply(a, literal ^ 1, FALSE);
-      this.imply(b, literal ^ 1, FALSE);
-    } else if (values[a] === 1) this.imply(b ^ 1, literal ^ 1, a ^ 1);
-    else if (values[b] === 1) this.imply(a ^ 1, literal ^ 1, b ^ 1);
-    else if (values[a] === UNSET && values[b] === UNSET) this.addToFrontier(literal >> 1);
+  /** False on a conflict. */
+  private propagate(): boolean {
+    const { values, trail, cone } = this;
+    const { firstEdge, edges } = cone;
+    const { listOf } = this.learnt;
+    while (this.propagated < this.assigned) {
+      const literal = trail[this.propagated++];
+      const falsified = literal ^ 1;
+      if (cone.isOpenGate(literal >> 1) && !this.propagateDown(literal)) return false;
+      for (let edge = firstEdge[falsified]; edge !== NO_EDGE; edge = edges[edge]) {
+        if (!this.imply(edges[edge + EDGE_GATE] ^ 1, falsified, FALSE)) return false;
+      }
+      for (let edge = firstEdge[literal]; edge !== NO_EDGE; edge = edges[edge]) {
+        const gate = edges[edge + EDGE_GATE];
+        const other = edges[edge + EDGE_OTHER];
+        if (values[other] === 1) {
+          if (!this.imply(gate, falsified, other ^ 1)) return false;
+        } else if (values[other] === UNSET && values[gate] === 0) this.assign(other ^ 1, gate, falsified);
+      }
+      if (listOf[falsified] !== NO_LIST && !this.propagateClauses(falsified)) return false;
+    }
+    return true;
   }
 
-  private propagateClauses(watching: Clause[], falsified: Literal): void {
+  private propagateDown(literal: Literal): boolean {
     const { values } = this;
-    let kept = 0;
-    for (let index = 0; index < watching.length; index++) {
-      const clause = watching[index];
-      if (clause[0] === falsified) {
-        clause[0] = clause[1];
-        clause[1] = falsified;
+    const a = this.aig.left[literal >> 1];
+    const b = this.aig.right[literal >> 1];
+    if ((literal & 1) === 0) return this.imply(a, literal ^ 1, FALSE) && this.imply(b, literal ^ 1, FALSE);
+    if (values[a] === 0 || values[b] === 0) return true;
+    if (values[a] === 1) return this.imply(b ^ 1, literal ^ 1, a ^ 1);
+    if (values[b] === 1) return this.imply(a ^ 1, literal ^ 1, b ^ 1);
+    this.addToFrontier(literal >> 1);
+    return true;
+  }
+
+  private propagateClauses(falsified: Literal): boolean {
+    const { values, learnt } = this;
+    const { clauses } = learnt;
+    let { lists } = learnt;
+    const list = learnt.listOf[falsified];
+    const end = list + WATCHES + lists[list];
+    let kept = list + WATCHES;
+    let isConsistent = true;
+    for (let watch = kept; watch < end; watch += 2) {
+      const clause = lists[watch];
+      let blocker = lists[watch + 1];
+      if (isConsistent && values[blocker] !== 1) {
+        const first = clause + LITERALS;
+        blocker = clauses[first] ^ clauses[first + 1] ^ falsified;
+        if (values[blocker] !== 1) {
+          const last = first + clauses[clause];
+          let spare = first + 2;
+          while (spare < last && values[clauses[spare]] === 0) spare++;
+          if (spare < last) {
+            clauses[first] = blocker;
+            clauses[first + 1] = clauses[spare];
+            clauses[spare] = falsified;
+            learnt.watch(clauses[first + 1], clause, blocker);
+            lists = learnt.lists;
+            continue;
+          }
+          if (this.cone.has(blocker >> 1)) isConsistent = this.imply(blocker, -clause, FALSE);
+        }
       }
-      let spare = 2;
-      if (values[clause[0]] !== 1) while (spare < clause.length && values[clause[spare]] === 0) spare++;
-      if (values[clause[0]] === 1 || spare === clause.length) {
-        watching[kept++] = clause;
-        if (this.cone.has(clause[0] >> 1)) this.imply(clause[0], FALSE, FALSE, clause);
-      } else {
-        clause[1] = clause[spare];
-        clause[spare] = falsified;
-        (this.watches[clause[1]] ??= []).push(clause);
-      }
+      lists[kept++] = clause;
+      lists[kept++] = blocker;
     }
-    while (watching.length > kept) watching.pop();
+    lists[list] = kept - list - WATCHES;
+    return isConsistent;
   }
 
   private addToFrontier(gate: number): void {
-    this.frontier.push(
-      gate,
-      Math.max(this.activity[this.aig.left[gate] >> 1], this.activity[this.aig.right[gate] >> 1]),
-    );
+    const { activity, aig } = this;
+    this.frontier.push(gate, Math.max(activity[aig.left[gate] >> 1], activity[aig.right[gate] >> 1]));
   }
 
-  private nextDecision(): Literal | undefined {
+  private nextDecision(): Literal {
     const { values, frontier, activity } = this;
     while (frontier.size > 0) {
       const gate = frontier.pop();
       if (values[2 * gate] !== 0) continue;
-      this.justified.push(gate);
+      this.justified[this.justifiedCount++] = gate;
       const a = this.aig.left[gate];
       const b = this.aig.right[gate];
       if (values[a] !== 0 && values[b] !== 0) return (activity[a >> 1] >= activity[b >> 1] ? a : b) ^ 1;
     }
-    return undefined;
+    return NO_DECISION;
   }
 
   /** Learns the clause at the first unique implication point, and jumps back to where it implies something. */
-  private learn(conflict: Clause): void {
-    const { seen, levels, trail } = this;
-    const level = this.levelStarts.length;
-    const earlier: Literal[] = [];
-    let open = 0;
-    let pivot = TRUE;
-    const visit = (literal: Literal): void => {
-      const node = literal >> 1;
-      if (seen[node] || levels[node] === 0 || node === pivot >> 1) return;
-      seen[node] = 1;
-      this.activity[node] += this.bump;
-      if (levels[node] === level) open++;
-      else earlier.push(literal);
-    };
-    conflict.forEach(visit);
+  private learn(): void {
+    const { seen, levels, trail, reasons, conflict, lemma } = this;
+    this.lemmaLength = 1;
+    let open = this.visit(conflict[0]) + this.visitReason(conflict[1], conflict[2]);
     for (let index = this.assigned - 1; ; index--) {
-      if (!seen[trail[index] >> 1]) continue;
-      pivot = trail[index];
-      seen[pivot >> 1] = 0;
+      const pivot = trail[index];
+      if (seen[pivot >> 1] === UNSEEN) continue;
+      lemma[0] = pivot ^ 1;
       if (--open === 0) break;
-      this.reasonClause[pivot >> 1]?.forEach(visit);
-      visit(this.reasonA[pivot >> 1]);
-      visit(this.reasonB[pivot >> 1]);
+      open += this.visitReason(reasons[pivot & ~1], reasons[pivot | 1]);
     }
-    const needed = earlier.filter((literal) => !this.followsFromSeen(literal >> 1));
-    for (const literal of earlier) seen[literal >> 1] = 0;
-
-    const clause = [pivot ^ 1, ...needed];
-    for (let index = 2; index < clause.length; index++) {
-      if (levels[clause[index] >> 1] > levels[clause[1] >> 1]) [clause[1], clause[index]] = [clause[index], clause[1]];
+    const length = this.minimise();
+    for (let index = 2; index < length; index++) {
+      const literal = lemma[index];
+      if (levels[literal >> 1] <= levels[lemma[1] >> 1]) continue;
+      lemma[index] = lemma[1];
+      lemma[1] = literal;
     }
-    this.backtrack(clause.length > 1 ? levels[clause[1] >> 1] : 0);
-    if (clause.length === 1) this.facts[pivot >> 1] = pivot ^ 1;
-    else for (const watched of [clause[0], clause[1]]) (this.watches[watched] ??= []).push(clause);
-    this.learntLiterals += clause.length;
-    this.conflict = undefined;
-    this.imply(clause[0], FALSE, FALSE, clause);
-    if ((this.bump *= ACTIVITY_GROWTH) > 1e100) {
-      this.activity.forEach((activity, node) => (this.activity[node] = activity / this.bump));
+    if (length === 1) this.facts[lemma[0] >> 1] = lemma[0];
+    const reason = length === 1 ? FALSE : -this.learnt.add(lemma, 0, length, this.glueOf(length));
+    this.backtrack(length === 1 ? 0 : levels[lemma[1] >> 1]);
+    this.assign(lemma[0], reason, FALSE);
+    this.conflicts++;
+    if ((this.bump *= ACTIVITY_GROWTH) > 1e200) {
+      for (let node = 0; node < this.aig.size; node++) this.activity[node] /= this.bump;
       this.bump = 1;
     }
   }
 
-  private followsFromSeen(node: number): boolean {
-    const isCovered = (literal: Literal): boolean => this.seen[literal >> 1] === 1 || this.levels[literal >> 1] === 0;
-    const clause = this.reasonClause[node];
-    if (clause) return clause.every(isCovered);
-    return this.reasonA[node] !== FALSE && isCovered(this.reasonA[node]) && isCovered(this.reasonB[node]);
+  /** Takes a false literal into the clause being learnt. Returns 1 if it is new and has yet to be resolved away. */
+  private visit(literal: Literal): number {
+    const node = literal >> 1;
+    if (this.seen[node] !== UNSEEN || this.levels[node] === 0) return 0;
+    this.seen[node] = SEEN;
+    this.touched.push(node);
+    this.activity[node] += this.bump;
+    if (this.levels[node] === this.level) return 1;
+    this.lemma[this.lemmaLength++] = literal;
+    return 0;
+  }
+
+  private visitReason(a: number, b: Literal): number {
+    if (a >= 0) return this.visit(a) + this.visit(b);
+    const { clauses } = this.learnt;
+    let open = 0;
+    for (let at = LITERALS - a, end = at + clauses[-a]; at < end; at++) open += this.visit(clauses[at]);
+    return open;
+  }
+
+  /** Drops the lemma's literals that its others imply, and returns how many are left. */
+  private minimise(): number {
+    const { lemma, seen, touched } = this;
+    let length = 1;
+    for (let index = 1; index < this.lemmaLength; index++) {
+      if (!this.isImplied(lemma[index] >> 1, MOST_MINIMISING_DEPTH)) lemma[length++] = lemma[index];
+    }
+    while (touched.length > 0) seen[touched.pop() as number] = UNSEEN;
+    return length;
+  }
+
+  private isImplied(node: number, depth: number): boolean {
+    const a = this.reasons[2 * node];
+    if (a === FALSE) return false;
+    if (a > 0) return this.isCovered(a >> 1, depth) && this.isCovered(this.reasons[2 * node + 1] >> 1, depth);
+    const { clauses } = this.learnt;
+    for (let at = LITERALS - a, end = at + clauses[-a]; at < end; at++) {
+      if (clauses[at] >> 1 !== node && !this.isCovered(clauses[at] >> 1, depth)) return false;
+    }
+    return true;
+  }
+
+  private isCovered(node: number, depth: number): boolean {
+    const { seen } = this;
+    if (this.levels[node] === 0) return true;
+    if (seen[node] === UNSEEN && depth > 0) {
+      seen[node] = this.isImplied(node, depth - 1) ? SEEN : NOT_IMPLIED;
+      this.touched.push(node);
+    }
+    return seen[node] === SEEN;
+  }
+
+  /** About how many decision levels the lemma spans: levels 32 apart count as one. */
+  private glueOf(length: number): number {
+    let glue = 0;
+    for (let index = 0, met = 0; index < length; index++) {
+      const bit = 1 << this.levels[this.lemma[index] >> 1];
+      if ((met & bit) === 0) glue++;
+      met |= bit;
+    }
+    return glue;
   }
 
   /** Keeps the goals, and sorts the frontier by today's activities. */
   private restart(goals: number): void {
+    this.pause();
     this.backtrack(goals);
     this.frontier.clear();
+    this.justifiedCount = 0;
+    this.justifiedStarts.fill(0, 0, this.level);
     for (let index = 0; index < this.propagated; index++) {
-      if (this.trail[index] & 1 && this.cone.isOpenGate(this.trail[index] >> 1))
-        this.addToFrontier(this.trail[index] >> 1);
+      const literal = this.trail[index];
+      if (literal & 1 && this.cone.isOpenGate(literal >> 1)) this.addToFrontier(literal >> 1);
     }
   }
 
   private backtrack(level: number): void {
-    if (level >= this.levelStarts.length) return;
+    if (level >= this.level) return;
     this.unassignFrom(this.levelStarts[level]);
-    for (const gate of this.justified.splice(this.justifiedStarts[level])) {
+    while (this.justifiedCount > this.justifiedStarts[level]) {
+      const gate = this.justified[--this.justifiedCount];
       if (this.values[2 * gate] === 0) this.addToFrontier(gate);
     }
-    this.levelStarts.length = this.justifiedStarts.length = level;
+    this.level = level;
   }
 
   private unassignFrom(position: number): void {
-    while (this.assigned > position) {
-      const literal = this.trail[--this.assigned];
-      this.values[literal] = this.values[literal ^ 1] = UNSET;
-    }
-    this.propagated = position;
+    const { values, trail } = this;
+    for (let index = position; index < this.assigned; index++) values[trail[index]] = values[trail[index] ^ 1] = UNSET;
+    this.assigned = this.propagated = position;
   }
 }

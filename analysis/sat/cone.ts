@@ -1,18 +1,23 @@
 import type { Aig, Literal } from '../../netlist/aig.js';
 
-export const NO_EDGE = -1;
+export const NO_EDGE = 0;
+/** An edge is three numbers: the next edge of its list, the gate's literal and the gate's other fanin. */
+export const [EDGE_GATE, EDGE_OTHER, EDGE_SIZE] = [1, 2, 3];
 
 /** The part of a graph below some roots, with fanout lists that stay inside it. It is refilled for each question. */
 export class Cone {
   size = 0;
+  /** No gate was left closed for lack of room. */
+  isWhole = true;
   /** In breadth-first order from the roots. */
   readonly nodes: Int32Array;
-  /** An edge is twice the gate that it enters, plus 1 for the right fanin. */
+  /** Per literal: where in `edges` the list of the gates that read it starts. */
   readonly firstEdge: Int32Array;
-  readonly nextEdge: Int32Array;
+  readonly edges: Int32Array;
+  private edgesEnd = EDGE_SIZE;
   /** `stamp` for a member, and one more for a gate whose fanins are members too. */
   private readonly marks: Int32Array;
-  private stamp = 0;
+  private stamp = 2;
   private opened = 0;
 
   constructor(
@@ -20,14 +25,16 @@ export class Cone {
     capacity: number,
   ) {
     this.nodes = new Int32Array(capacity);
-    this.firstEdge = new Int32Array(capacity);
-    this.nextEdge = new Int32Array(2 * capacity);
+    this.firstEdge = new Int32Array(2 * capacity);
+    this.edges = new Int32Array(EDGE_SIZE * (2 * capacity + 1));
     this.marks = new Int32Array(capacity);
   }
 
   clear(): void {
     this.stamp += 2;
     this.size = this.opened = 0;
+    this.edgesEnd = EDGE_SIZE;
+    this.isWhole = true;
   }
 
   has(node: number): boolean {
@@ -41,27 +48,37 @@ export class Cone {
   /** Adds everything below the roots, or as much as fits in `mostNodes` more. */
   add(roots: readonly Literal[], mostNodes = Infinity): void {
     const { left, right } = this.aig;
-    const limit = this.size + mostNodes;
+    const { nodes, marks } = this;
+    const limit = Math.min(this.size + mostNodes, nodes.length + 1) | 0;
     for (const root of roots) this.include(root >> 1);
-    for (; this.opened < this.size; this.opened++) {
-      const node = this.nodes[this.opened];
-      if (left[node] < 0 || this.size >= limit) continue;
-      this.marks[node]++;
-      this.link(left[node] >> 1, 2 * node);
-      this.link(right[node] >> 1, 2 * node + 1);
+    for (let index = this.opened; index < this.size; index++) {
+      const node = nodes[index];
+      if (left[node] < 0) continue;
+      if (this.size >= limit) {
+        this.isWhole = false;
+        break;
+      }
+      marks[node]++;
+      this.link(left[node], 2 * node, right[node]);
+      this.link(right[node], 2 * node, left[node]);
     }
+    this.opened = this.size;
   }
 
   private include(node: number): void {
     if (this.marks[node] >= this.stamp) return;
     this.marks[node] = this.stamp;
-    this.firstEdge[node] = NO_EDGE;
+    this.firstEdge[2 * node] = this.firstEdge[2 * node + 1] = NO_EDGE;
     this.nodes[this.size++] = node;
   }
 
-  private link(fanin: number, edge: number): void {
-    this.include(fanin);
-    this.nextEdge[edge] = this.firstEdge[fanin];
+  private link(fanin: Literal, gate: Literal, other: Literal): void {
+    const { edges, edgesEnd: edge } = this;
+    this.include(fanin >> 1);
+    edges[edge] = this.firstEdge[fanin];
+    edges[edge + EDGE_GATE] = gate;
+    edges[edge + EDGE_OTHER] = other;
     this.firstEdge[fanin] = edge;
+    this.edgesEnd += EDGE_SIZE;
   }
 }

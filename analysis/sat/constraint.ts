@@ -42,8 +42,18 @@ export class Constraint {
 
   /** Flips each broken part's own input. That mends "this register equals that function" in all lanes at once. */
   nudge(words: Int32Array): void {
+    if (this.levers.length > 0) this.evaluate(words);
+    for (const { part, input } of this.levers) words[input] ^= ~wordOf(words, part);
+  }
+
+  /** The lanes in which the inputs in `words` keep the constraint. */
+  lanesKept(words: Int32Array): number {
+    this.evaluate(words);
+    return this.parts.reduce((lanes, part) => lanes & wordOf(words, part), -1);
+  }
+
+  private evaluate(words: Int32Array): void {
     const { left, right } = this.aig;
     for (const gate of this.gates) words[gate] = wordOf(words, left[gate]) & wordOf(words, right[gate]);
-    for (const { part, input } of this.levers) words[input] ^= ~wordOf(words, part);
   }
 }

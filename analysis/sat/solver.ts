@@ -1,4 +1,5 @@
 import { InputError } from '../../netlist/errors.js';
+import { type Progress, type ProgressOptions, progressTicker } from '../../netlist/progress.js';
 
 export type Answer = 'satisfiable' | 'unsatisfiable' | 'unknown';
 
@@ -22,7 +23,10 @@ export type Workload = 'many-easy' | 'few-hard';
 /** Hands out solvers that share one deadline. */
 export interface SatContext {
   newSolver(workload: Workload): Solver;
-  checkTime(): void;
+  /** Throws OutOfTime past the deadline, and reports progress when that is due. `fraction` is of the present activity. */
+  checkTime(fraction?: number): void;
+  /** Names the work that starts now, for progress reports. */
+  announce(activity: string): void;
 }
 
 const CADICAL_OPTIONS = {
@@ -31,26 +35,44 @@ const CADICAL_OPTIONS = {
 } as const;
 
 /** Runs `work` with solvers that stop after `seconds`, and frees them afterwards. */
-export async function withSat<T>(seconds: number, work: (sat: SatContext) => T | Promise<T>): Promise<T> {
+export async function withSat<T>(
+  seconds: number,
+  work: (sat: SatContext) => T | Promise<T>,
+  options: ProgressOptions = {},
+): Promise<T> {
   if (!(seconds >= 0)) throw new InputError(`the timeout must be a number of seconds from 0 up, not ${seconds}`);
   const deadline = performance.now() + seconds * 1000;
   const { Cadical, loadCadical } = await import('cadical-wasm');
   const wasm = await loadCadical();
   const open = new Set<Solver>();
-  const isLate = (): boolean => performance.now() >= deadline;
-  const checkTime = (): void => {
-    if (isLate()) throw new OutOfTime();
+  const tick = progressTicker(options);
+  let progress: Progress = { activity: 'Solving' };
+  const announce = (activity: string): void => void (progress = { activity });
+  const checkTime = (fraction?: number): void => {
+    if (performance.now() >= deadline) throw new OutOfTime();
+    if (fraction !== undefined) progress = { activity: progress.activity, fraction };
+    tick(() => progress);
   };
 
   const newSolver = (workload: Workload): Solver => {
     const cadical = new Cadical(wasm, CADICAL_OPTIONS[workload]);
-    if (Number.isFinite(deadline)) cadical.setTerminate(isLate);
+    // Nothing may be thrown through WebAssembly, so the reason to stop waits here until the search has ended.
+    let stop: { reason: unknown } | undefined;
+    const mustStop = (): boolean => {
+      try {
+        if (!stop) checkTime();
+      } catch (reason) {
+        stop = { reason };
+      }
+      return stop !== undefined;
+    };
+    if (Number.isFinite(deadline) || options.onProgress) cadical.setTerminate(mustStop);
     const solver: Solver = {
       addClause: (literals) => cadical.addClause(literals),
       solve(assumptions, conflicts) {
         checkTime();
         const answer = cadical.solve(conflicts === undefined ? { assumptions } : { assumptions, conflicts });
-        if (answer === 'unknown') checkTime();
+        if (stop) throw stop.reason;
         return answer;
       },
       isTrue: (literal) => cadical.value(Math.abs(literal)) === literal > 0,
@@ -62,7 +84,7 @@ export async function withSat<T>(seconds: number, work: (sat: SatContext) => T |
   };
 
   try {
-    return await work({ newSolver, checkTime });
+    return await work({ newSolver, checkTime, announce });
   } finally {
     for (const solver of open) solver.dispose();
   }

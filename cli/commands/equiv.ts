@@ -139,7 +139,9 @@ export const equiv = defineCommand({
     const [first, second] = loaded.map(({ design }) => design) as [Design, Design?];
     const file = outputFile(args.output, `${moduleName(first.name)}_counterexample.csv`);
     checkDistinct([...names, ...inputFiles(args)], [file]);
-    const result = await withProgress('Comparing', () => checkEquivalence(first, second, args));
+    const result = await withProgress('Comparing', (onProgress) =>
+      checkEquivalence(first, second, { ...args, onProgress }),
+    );
     for (const claim of result.unprovedClaims) warn(`this claim could not be proved, and was not used: ${claim}`);
     result.warnings.forEach(warn);
 

@@ -79,11 +79,7 @@ test('decision diagrams never call different functions equal', () => {
         const b =
           nodes.slice(0, index).find(({ table, literal }) => table === a.table && literal !== a.literal) ??
           nodes[index >> 1];
-        if (
-          a.literal === b.literal ||
-          !new BddProver(aig, new Cone(aig, aig.size), aig.size).provesEqual(a.literal, b.literal)
-        )
-          continue;
+        if (a.literal === b.literal || !new BddProver(aig, aig.size).provesEqual(a.literal, b.literal)) continue;
         expect(a.table).toBe(b.table);
         proofs++;
       }
