@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { InputError, listed, quote, unknownName } from '../netlist/errors.js';
-import { nameParts, readText } from '../netlist/files.js';
+import { nameParts, streamTextAgain } from '../netlist/files.js';
 import type { Corner } from '../netlist/formats/sdf/entries.js';
 import { sdfTechnology } from '../netlist/formats/sdf/technology.js';
 import type { ParameterValues } from '../netlist/parameters.js';
@@ -60,5 +60,5 @@ export async function loadDesign(
   if (sdf === undefined) return design;
   // A count of gates is no delay to fall back on.
   const base = technologyOf(design.defaultDelays).unit === 'gates' ? 'zero' : design.defaultDelays;
-  return { ...design, defaultDelays: sdfTechnology(readText(sdf), sdf, { corner, base }) };
+  return { ...design, defaultDelays: sdfTechnology(streamTextAgain(sdf), sdf, { corner, base }) };
 }

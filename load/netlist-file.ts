@@ -1,7 +1,7 @@
 import { cachedPer } from '../netlist/collections.js';
-import { readBytes, readText } from '../netlist/files.js';
+import { readBytes, readText, streamText } from '../netlist/files.js';
 import { parseAiger } from '../netlist/formats/aiger.js';
-import { parseBench } from '../netlist/formats/bench.js';
+import { readBench } from '../netlist/formats/bench.js';
 import { parseBlif } from '../netlist/formats/blif.js';
 import { libertyParts, parseLiberty } from '../netlist/formats/liberty/read.js';
 import { parseVerilog } from '../netlist/formats/verilog-reader/read.js';
@@ -34,32 +34,35 @@ const readVerilog: Reader = (file, { include = [], library, ...options }) => {
   const names = [...(library?.names ?? []), ...YOSYS_CELLS.names];
   const parts: PartLibrary = { names, find: (name) => library?.find(name) ?? YOSYS_CELLS.find(name) };
   return parseVerilog(
-    [file, ...include].map((each) => ({ file: each, text: readText(each) })),
+    [file, ...include].map((each) => ({ file: each, text: streamText(each) })),
     { ...options, library: parts },
   );
 };
 
 export const NETLIST_READERS = new Map<string, Reader>([
   ...['.v', '.sv', '.vg', '.gv'].map((extension) => [extension, readVerilog] as const),
-  ['.bench', (file) => ({ netlist: parseBench(readText(file), file) })],
-  ['.blif', (file, options) => ({ netlist: parseBlif(readText(file), file, options) })],
+  ['.bench', (file) => ({ netlist: readBench(streamText(file), file) })],
+  ['.blif', (file, options) => ({ netlist: parseBlif(streamText(file), file, options) })],
   ['.aig', readAiger],
   ['.aag', readAiger],
   ['.json', (file, options) => ({ netlist: parseYosysJson(readText(file), file, options) })],
 ]);
 
 /** Two designs that are loaded with one list of libraries read them once. */
-const librariesIn = cachedPer((files: readonly string[]) => files.map((file) => parseLiberty(readText(file), file)));
+const librariesIn = cachedPer((files: readonly string[]) => files.map((file) => parseLiberty(streamText(file), file)));
 
 /** A netlist that uses Liberty cells takes its delays from them. */
 export function readNetlist(file: string, read: Reader, options: NetlistOptions): Design {
   const libraries = librariesIn(options.liberty ?? []);
-  const library = libraries.length > 0 ? libertyParts(libraries) : undefined;
+  const parts = libertyParts(libraries);
+  let usesLiberty = false;
+  const find: PartLibrary['find'] = (name) => {
+    const part = parts.find(name);
+    usesLiberty ||= part !== undefined;
+    return part;
+  };
+  const library = libraries.length > 0 ? { names: parts.names, find } : undefined;
   const { netlist, warnings = [] } = read(file, { ...options, library });
-  const names = new Set(library?.names);
-  const usesLiberty = [...new Set(netlist.instances.map(({ part }) => part))].some(
-    (part) => names.has(part.name) && library?.find(part.name) === part,
-  );
   const design = { ...designOf(netlist), warnings };
   return usesLiberty ? { ...design, defaultDelays: libertyTechnology(libraries) } : design;
 }

@@ -1,6 +1,8 @@
 /** 0, 1, ..., count - 1. */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const numbers: number[] = [];
+  for (let number = 0; number + 1 <= count; number++) numbers.push(number);
+  return numbers;
 }
 
 export function chunks<T>(items: readonly T[], size: number): T[][] {
@@ -28,6 +30,15 @@ export function getOrCreate<Key, Value>(store: Store<Key, Value>, key: Key, crea
 export function cachedPer<Key extends object, Value>(derive: (key: Key) => Value): (key: Key) => Value {
   const cache = new WeakMap<Key, Value>();
   return (key) => getOrCreate(cache, key, () => derive(key));
+}
+
+/** Works a value out when it is first wanted, and then lets go of what that needed. */
+export function lazily<Value>(derive: (() => Value) | undefined): () => Value {
+  let value: Value;
+  return () => {
+    if (derive) [value, derive] = [derive(), undefined];
+    return value;
+  };
 }
 
 export function greatestCommonDivisor(a: number, b: number): number {

@@ -1,13 +1,13 @@
-import type { CellType } from './cells.js';
-import { getOrCreate } from './collections.js';
+import { type CellType, holdsState } from './cells.js';
+import { lazily } from './collections.js';
 import { InputError } from './errors.js';
+import { InstanceTable, type PartLayout, layoutOf } from './instance-table.js';
 import { LIMITS } from './limits.js';
 import type { Part } from './library.js';
 import { X, ZERO } from './logic.js';
 import {
   type Clock,
   CONSTANT_NETS,
-  type Instance,
   NONE,
   type Netlist,
   type Operation,
@@ -16,10 +16,11 @@ import {
   type Port,
   ROOT_SCOPE,
   type Scope,
-  type Signal,
   type SourceFile,
   makePort,
 } from './netlist.js';
+import { SignalTable } from './signal-table.js';
+import { IntList, enlarged, fitted, withItem } from './typed-arrays.js';
 
 export interface CellAttributes {
   readonly scope?: number;
@@ -43,6 +44,8 @@ export function attributesOf(netlist: Netlist, cell: number): CellAttributes {
   };
 }
 
+const FIRST_CAPACITY = 16;
+
 /** A netlist under construction. Readers, passes and the builder all go through it. */
 export class NetlistDraft {
   inputs: Port[] = [];
@@ -50,26 +53,34 @@ export class NetlistDraft {
   clocks: Clock[] = [];
   reset?: Port;
   scopes: Scope[];
-  signals: Signal[] = [];
+  readonly signals = new SignalTable();
+  readonly instances = new InstanceTable();
   pathGroups: PathGroup[] = [];
   operations: Operation[] = [];
-  instances: Instance[] = [];
   sourceFiles?: readonly SourceFile[];
   netKind: number[] = new Array<number>(CONSTANT_NETS).fill(PLAIN_NET);
+  cellCount = 0;
 
   private readonly typeIndex = new Map<CellType, number>();
-  private readonly cellType: number[] = [];
-  private readonly cellOutput: number[] = [];
-  private readonly pinStart: number[] = [0];
-  private readonly pinNet: number[] = [];
-  private readonly cellScope: number[] = [];
-  private readonly cellDrive: number[] = [];
-  private readonly cellX: number[] = [];
-  private readonly cellY: number[] = [];
-  private readonly cellInit: number[] = [];
-  private readonly cellLine: number[] = [];
-  private readonly cellInstance: number[] = [];
-  private readonly arcs = new Map<number, readonly [rise: number, fall: number]>();
+  private cellType = new Uint16Array(FIRST_CAPACITY);
+  private cellOutput = new Int32Array(FIRST_CAPACITY);
+  private pinStart = new Int32Array(FIRST_CAPACITY + 1);
+  private cellScope = new Int32Array(FIRST_CAPACITY);
+  private cellInit = new Uint8Array(FIRST_CAPACITY);
+  private cellLine = new Int32Array(FIRST_CAPACITY);
+  private cellInstance = new Int32Array(FIRST_CAPACITY);
+  private readonly pinNet = new IntList();
+  // Most netlists have none of these, so they grow only as they are set.
+  private cellDrive = new Float32Array(0);
+  private cellX = new Float32Array(0);
+  private cellY = new Float32Array(0);
+  private rise = new Float64Array(0);
+  private fall = new Float64Array(0);
+  /** For each net, one more than the net that it is joined to, or 0. */
+  private readonly joinedTo = new IntList();
+  /** The netlist whose signals and instances this one shares. */
+  private original?: Netlist;
+  private readonly pinsOfPart: number[] = [];
 
   constructor(
     readonly name: string,
@@ -78,7 +89,7 @@ export class NetlistDraft {
     this.scopes = [{ name, parent: NONE }];
   }
 
-  /** The same nets, ports and names, with no cells yet: the start of a pass that rewrites cells. */
+  /** The same nets, ports and names, with no cells yet: the start of a pass that rewrites cells and joins no nets. */
   static withNetsOf(netlist: Netlist): NetlistDraft {
     const draft = new NetlistDraft(netlist.name, netlist.file);
     draft.inputs = [...netlist.inputs];
@@ -87,15 +98,10 @@ export class NetlistDraft {
     draft.reset = netlist.reset;
     draft.sourceFiles = netlist.sourceFiles;
     draft.scopes = [...netlist.scopes];
-    draft.signals = [...netlist.signals];
     draft.pathGroups = [...netlist.pathGroups];
-    draft.instances = [...netlist.instances];
     draft.netKind = Array.from(netlist.netKind);
+    draft.original = netlist;
     return draft;
-  }
-
-  get cellCount(): number {
-    return this.cellOutput.length;
   }
 
   addNet(kind: number = PLAIN_NET): number {
@@ -103,66 +109,92 @@ export class NetlistDraft {
   }
 
   addCell(type: CellType, inputs: ArrayLike<number>, output: number, attributes: CellAttributes = {}): number {
-    this.cellType.push(getOrCreate(this.typeIndex, type, () => this.typeIndex.size));
-    if (this.typeIndex.size > 2 ** 16) throw new InputError(`${this.name} has more than ${2 ** 16} kinds of cell`);
     for (let pin = 0; pin < inputs.length; pin++) this.pinNet.push(inputs[pin]);
-    this.pinStart.push(this.pinNet.length);
-    this.cellScope.push(attributes.scope ?? ROOT_SCOPE);
-    this.cellDrive.push(attributes.drive ?? 0);
-    this.cellX.push(attributes.x ?? 0);
-    this.cellY.push(attributes.y ?? 0);
-    this.cellInit.push(attributes.init ?? ZERO);
-    this.cellLine.push(attributes.line ?? 0);
-    this.cellInstance.push(attributes.instance ?? NONE);
-    return this.cellOutput.push(output) - 1;
+    return this.closeCell(type, output, attributes, attributes.init ?? ZERO, attributes.instance ?? NONE);
   }
 
-  /** Why no more cells may be added to a user's design, if that is so. Passes are not held to this. */
-  get overflow(): string | undefined {
+  /** Why a cell with this many inputs may not be added to a user's design, if that is so. Passes are not held to this. */
+  refusal(inputs = 0): string | undefined {
+    if (inputs > LIMITS.fanIn) return `a gate may have at most ${LIMITS.fanIn} inputs, not ${inputs}`;
     return this.cellCount < LIMITS.cells ? undefined : `a design may have at most ${LIMITS.cells} cells`;
   }
 
   /** Adds a library part. An input that is not connected reads a net that nothing drives. */
   addInstance(name: string, part: Part, connected: ReadonlyMap<string, number>, attributes: CellAttributes = {}): void {
-    const nets = new Map(connected);
-    const netOn = (pin: string): number => getOrCreate(nets, pin, () => this.addNet());
-    const instance = this.instances.push({ name, scope: attributes.scope ?? ROOT_SCOPE, part, nets }) - 1;
-    for (const { pin, type, init = X, arcs } of [
-      ...(part.internals ?? []),
-      ...part.outputs.filter((output) => connected.has(output.pin)),
-    ]) {
-      const cell = this.addCell(type, type.pins.map(netOn), netOn(pin), { ...attributes, init, instance });
-      arcs?.forEach(([rise, fall], index) => this.setArc(cell, index, rise, fall));
+    const layout = layoutOf(part);
+    this.instances.names.push(name);
+    this.addNamedInstance(
+      layout,
+      Array.from(layout.places.keys(), (pin) => connected.get(pin) ?? NONE),
+      attributes,
+    );
+  }
+
+  /** The same, once its name is in `instances.names`. `connected` has a net, or NONE, for each of its terminals. */
+  addNamedInstance(layout: PartLayout, connected: ArrayLike<number>, attributes: CellAttributes): void {
+    const nets = this.pinsOfPart;
+    for (let place = 0; place < layout.places.size; place++)
+      nets[place] = place < layout.terminals ? connected[place] : NONE;
+    for (const { source, inputs, output, isInternal } of layout.cells) {
+      if (!isInternal && connected[output] === NONE) continue;
+      for (const place of inputs) this.pinNet.push(nets[place] === NONE ? (nets[place] = this.addNet()) : nets[place]);
+      if (nets[output] === NONE) nets[output] = this.addNet();
+      const cell = this.closeCell(source.type, nets[output], attributes, source.init ?? X, this.instances.length);
+      source.arcs?.forEach(([rise, fall], pin) => this.setArc(cell, pin, rise, fall));
     }
+    this.instances.push(layout, attributes.scope ?? ROOT_SCOPE, nets);
   }
 
   /** Records a delay, in ticks, that the file gives from one of a cell's pins. */
   setArc(cell: number, pin: number, rise: number, fall: number): void {
-    this.arcs.set(this.pinStart[cell] + pin, [rise, fall]);
-  }
-
-  private sourceArcs(): Netlist['sourceArcs'] {
-    if (this.arcs.size === 0) return undefined;
-    const [rise, fall] = [new Float64Array(this.pinNet.length), new Float64Array(this.pinNet.length)];
-    for (const [pin, arc] of this.arcs) [rise[pin], fall[pin]] = arc;
-    return { rise, fall };
+    this.rise = withItem(this.rise, this.pinStart[cell] + pin, rise);
+    this.fall = withItem(this.fall, this.pinStart[cell] + pin, fall);
   }
 
   setDrive(cell: number, drive: number): void {
-    this.cellDrive[cell] = drive;
+    this.cellDrive = withItem(this.cellDrive, cell, drive);
   }
 
-  /** `canonical` names the net that each one has been joined to; the others disappear and the rest close up. */
-  finish(canonical: (net: number) => number = (net) => net): Netlist {
-    const netKind: number[] = [];
-    const compacted = this.netKind.map((kind, net) => (canonical(net) === net ? netKind.push(kind) - 1 : NONE));
-    const final = (net: number): number => compacted[canonical(net)];
+  /** Makes two nets one. It goes on as `kept`, and the nets close up as the draft finishes. */
+  join(lost: number, kept: number): void {
+    const [from, to] = [this.canonical(lost), this.canonical(kept)];
+    if (from !== to) this.joinedTo.set(from, to + 1);
+  }
+
+  /** The net that this one goes on as. */
+  canonical(net: number): number {
+    const { joinedTo } = this;
+    let root = net;
+    while (joinedTo.get(root) > 0) root = joinedTo.items[root] - 1;
+    for (let step = net; step !== root;) {
+      const next = joinedTo.items[step] - 1;
+      joinedTo.items[step] = root + 1;
+      step = next;
+    }
+    return root;
+  }
+
+  /** Sets the level at power-up of the storage that drives each of these nets. */
+  setStartLevels(levels: ReadonlyMap<number, number>): void {
+    if (levels.size === 0) return;
+    const canonical = new Map(Array.from(levels, ([net, level]) => [this.canonical(net), level]));
+    const isStorage = Array.from(this.typeIndex.keys(), holdsState);
+    for (let cell = 0; cell < this.cellCount; cell++) {
+      if (isStorage[this.cellType[cell]])
+        this.cellInit[cell] = canonical.get(this.canonical(this.cellOutput[cell])) ?? this.cellInit[cell];
+    }
+  }
+
+  /** The netlist takes over the draft's arrays, so the draft is then spent. */
+  finish(): Netlist {
+    const { cellCount, pinNet } = this;
+    const { netKind, renumbered } = this.closeUpNets();
+    const final = lookUpIn(renumbered);
     const finalNets = (nets: readonly number[]): number[] => nets.map(final);
     const finalPort = ({ name, nets, range }: Port): Port => makePort(name, finalNets(nets), range);
-    const isRenumbered = netKind.length < this.netKind.length;
-    const finalSignal = ({ name, scope, nets, range }: Signal): Signal =>
-      range ? { name, scope, nets: finalNets(nets), range } : { name, scope, nets: finalNets(nets) };
-    return {
+    if (renumbered)
+      for (const nets of [this.cellOutput.subarray(0, cellCount), pinNet.view()]) renumber(nets, renumbered);
+    const netlist: Omit<Netlist, 'signals' | 'instances'> = {
       name: this.name,
       file: this.file,
       sourceFiles: this.sourceFiles,
@@ -170,28 +202,26 @@ export class NetlistDraft {
       outputs: this.outputs.map(finalPort),
       clocks: this.clocks.map((clock) => ({ ...clock, net: final(clock.net) })),
       reset: this.reset && finalPort(this.reset),
-      cellCount: this.cellCount,
+      cellCount,
       netCount: netKind.length,
-      netKind: Uint8Array.from(netKind),
+      netKind,
       types: [...this.typeIndex.keys()],
-      cellType: Uint16Array.from(this.cellType),
-      cellOutput: Int32Array.from(finalNets(this.cellOutput)),
-      pinStart: Int32Array.from(this.pinStart),
-      pinNet: Int32Array.from(finalNets(this.pinNet)),
-      cellScope: Int32Array.from(this.cellScope),
-      cellDrive: Float32Array.from(this.cellDrive),
-      cellX: Float32Array.from(this.cellX),
-      cellY: Float32Array.from(this.cellY),
-      cellInit: Uint8Array.from(this.cellInit),
-      cellLine: Int32Array.from(this.cellLine),
-      cellInstance: Int32Array.from(this.cellInstance),
-      instances: this.instances.map((instance) => ({
-        ...instance,
-        nets: new Map([...instance.nets].map(([pin, net]) => [pin, final(net)])),
-      })),
-      sourceArcs: this.sourceArcs(),
+      cellType: fitted(this.cellType, cellCount),
+      cellOutput: fitted(this.cellOutput, cellCount),
+      pinStart: fitted(this.pinStart, cellCount + 1),
+      pinNet: pinNet.view(),
+      cellScope: fitted(this.cellScope, cellCount),
+      cellDrive: fitted(this.cellDrive, cellCount),
+      cellX: fitted(this.cellX, cellCount),
+      cellY: fitted(this.cellY, cellCount),
+      cellInit: fitted(this.cellInit, cellCount),
+      cellLine: fitted(this.cellLine, cellCount),
+      cellInstance: fitted(this.cellInstance, cellCount),
+      sourceArcs:
+        this.rise.length > 0
+          ? { rise: fitted(this.rise, pinNet.length), fall: fitted(this.fall, pinNet.length) }
+          : undefined,
       scopes: this.scopes,
-      signals: isRenumbered ? this.signals.map(finalSignal) : this.signals,
       pathGroups: this.pathGroups.map(({ name, from, to }) => ({
         name,
         from: from && finalNets(from),
@@ -203,5 +233,76 @@ export class NetlistDraft {
         result: finalNets(operation.result),
       })),
     };
+    return Object.defineProperties(netlist, {
+      signals: lazyField(this.original, 'signals', this.signals, final),
+      instances: lazyField(this.original, 'instances', this.instances, final),
+    }) as Netlist;
   }
+
+  /** Ends a cell whose pins have been added. */
+  private closeCell(type: CellType, output: number, where: CellAttributes, init: number, instance: number): number {
+    const cell = this.cellCount++;
+    if (cell === this.cellOutput.length) this.makeRoom(2 * cell);
+    this.cellType[cell] = this.typeIndex.get(type) ?? this.addType(type);
+    this.cellOutput[cell] = output;
+    this.pinStart[cell + 1] = this.pinNet.length;
+    this.cellScope[cell] = where.scope ?? ROOT_SCOPE;
+    this.cellInit[cell] = init;
+    this.cellLine[cell] = where.line ?? 0;
+    this.cellInstance[cell] = instance;
+    if (where.drive) this.setDrive(cell, where.drive);
+    if (where.x) this.cellX = withItem(this.cellX, cell, where.x);
+    if (where.y) this.cellY = withItem(this.cellY, cell, where.y);
+    return cell;
+  }
+
+  private addType(type: CellType): number {
+    const index = this.typeIndex.size;
+    if (index === 2 ** 16) throw new InputError(`${this.name} has more than ${2 ** 16} kinds of cell`);
+    this.typeIndex.set(type, index);
+    return index;
+  }
+
+  private makeRoom(cells: number): void {
+    this.cellType = enlarged(this.cellType, cells);
+    this.cellOutput = enlarged(this.cellOutput, cells);
+    this.pinStart = enlarged(this.pinStart, cells + 1);
+    this.cellScope = enlarged(this.cellScope, cells);
+    this.cellInit = enlarged(this.cellInit, cells);
+    this.cellLine = enlarged(this.cellLine, cells);
+    this.cellInstance = enlarged(this.cellInstance, cells);
+  }
+
+  /** `renumbered` is left out where no nets were joined. */
+  private closeUpNets(): { netKind: Uint8Array; renumbered?: Int32Array } {
+    const netKind = new Uint8Array(this.netKind);
+    if (this.joinedTo.length === 0) return { netKind };
+    const renumbered = new Int32Array(netKind.length);
+    let kept = 0;
+    for (let net = 0; net < renumbered.length; net++) {
+      if (this.joinedTo.get(net) > 0) continue;
+      netKind[kept] = netKind[net];
+      renumbered[net] = kept++;
+    }
+    for (let net = 0; net < this.joinedTo.length; net++) renumbered[net] = renumbered[this.canonical(net)];
+    return { netKind: netKind.subarray(0, kept), renumbered };
+  }
+}
+
+// These stand apart from `finish`, so that their closures do not keep the whole draft alive.
+function lookUpIn(renumbered?: Int32Array): (net: number) => number {
+  return (net) => (renumbered ? renumbered[net] : net);
+}
+
+function lazyField<Field extends 'signals' | 'instances'>(
+  original: Netlist | undefined,
+  field: Field,
+  table: { list(finalNet: (net: number) => number): Netlist[Field] },
+  finalNet: (net: number) => number,
+): PropertyDescriptor {
+  return { enumerable: true, get: lazily(() => original?.[field] ?? table.list(finalNet)) };
+}
+
+function renumber(nets: Int32Array, renumbered: Int32Array): void {
+  for (let index = 0; index < nets.length; index++) nets[index] = renumbered[nets[index]];
 }

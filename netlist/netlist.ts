@@ -59,15 +59,23 @@ export interface PathGroup {
   readonly to?: readonly number[];
 }
 
-/** One of several files whose lines are numbered end to end. */
+/** One of several files, or stretches of them, whose lines are numbered end to end. */
 export interface SourceFile {
   readonly file: string;
   readonly linesBefore: number;
+  /** The file's own lines that come before this stretch. */
+  readonly linesSkipped: number;
 }
 
 export function locate(files: readonly SourceFile[], position: number): SourceLocation {
-  const { file, linesBefore } = files.findLast((each) => each.linesBefore < position) ?? files[0];
-  return { file, line: position - linesBefore };
+  const { file, linesBefore, linesSkipped } = files.findLast((each) => each.linesBefore < position) ?? files[0];
+  return { file, line: position - linesBefore + linesSkipped };
+}
+
+/** The net on each of a part's pins that is connected. */
+export interface PinNets extends Iterable<[pin: string, net: number]> {
+  get(pin: string): number | undefined;
+  has(pin: string): boolean;
 }
 
 /** One use of a library part, which is a cell for each of its outputs. */
@@ -75,8 +83,7 @@ export interface Instance {
   readonly name: string;
   readonly scope: number;
   readonly part: Part;
-  /** The net on each of the part's pins that is connected. */
-  readonly nets: ReadonlyMap<string, number>;
+  readonly nets: PinNets;
 }
 
 export type Operator =
@@ -116,7 +123,7 @@ export interface Netlist {
   /** @internal A storage cell's level at power-up. */ readonly cellInit: Uint8Array;
   /** @internal Line in `file`, or 0. */ readonly cellLine: Int32Array;
   /** @internal Index into `instances`, or NONE. */ readonly cellInstance: Int32Array;
-  /** @internal */ readonly instances: readonly Instance[];
+  /** @internal Made when first read. */ readonly instances: readonly Instance[];
   /** @internal Per pin, in ticks: the delays that the file itself gives, if any. */ readonly sourceArcs?: {
     readonly rise: Float64Array;
     readonly fall: Float64Array;
@@ -124,9 +131,15 @@ export interface Netlist {
   /** @internal */ readonly file?: string;
   /** @internal Where there are several, `cellLine` counts through them. */ readonly sourceFiles?: readonly SourceFile[];
   /** @internal */ readonly scopes: readonly Scope[];
-  /** @internal */ readonly signals: readonly Signal[];
+  /** @internal Made when first read. */ readonly signals: readonly Signal[];
   /** @internal */ readonly pathGroups: readonly PathGroup[];
   /** @internal */ readonly operations: readonly Operation[];
+}
+
+/** A copy with some fields changed. Unlike spreading, it does not make the signals and instances. */
+export function amended(netlist: Netlist, changes: Partial<Netlist>): Netlist {
+  const fields = { ...Object.getOwnPropertyDescriptors(netlist), ...Object.getOwnPropertyDescriptors(changes) };
+  return Object.defineProperties({}, fields) as Netlist;
 }
 
 export function makePort(name: string, nets: readonly number[], range?: BitRange): Port {

@@ -32,7 +32,7 @@ export class Builder {
   /** Set while a word operator is being expanded, so that only the outermost is recorded. */
   inOperation = false;
   private readonly declarations = new Map<number, Declaration>();
-  private readonly joinedTo = new Map<number, number>();
+  private readonly signals: Signal[] = [];
   private readonly scopeByPath = new Map<string, number>();
 
   constructor(name: string) {
@@ -50,13 +50,13 @@ export class Builder {
       active = outer;
     }
     this.checkAllDriven();
-    this.makeSignalNamesUnique();
-    return this.draft.finish((net) => this.canonical(net));
+    for (const signal of this.uniquelyNamedSignals()) this.draft.signals.push(signal);
+    return this.draft.finish();
   }
 
   addCell(type: CellType, inputs: readonly number[], output: number, attributes?: CellAttributes): number {
-    if (this.draft.overflow) fail(this.draft.overflow);
-    if (inputs.length > LIMITS.fanIn) fail(`a gate may have at most ${LIMITS.fanIn} inputs, not ${inputs.length}`);
+    const refusal = this.draft.refusal(inputs.length);
+    if (refusal) fail(refusal);
     return this.draft.addCell(type, inputs, output, { scope: this.scope, x: this.x, y: this.y, ...attributes });
   }
 
@@ -79,8 +79,8 @@ export class Builder {
 
   join(wire: number, source: number, at: Trace): void {
     this.claim(wire, at);
-    if (this.canonical(source) === wire) fail(`${this.describe(wire)} is connected only to itself`, at);
-    this.joinedTo.set(wire, source);
+    if (this.draft.canonical(source) === wire) fail(`${this.describe(wire)} is connected only to itself`, at);
+    this.draft.join(wire, source);
   }
 
   /** Opening the same name again adds to the same block. */
@@ -95,19 +95,12 @@ export class Builder {
 
   nameNets(name: string, nets: readonly number[], scope = this.scope): void {
     checkName(name);
-    if (nets.length > 0) this.draft.signals.push({ name, scope, nets });
-  }
-
-  private canonical(net: number): number {
-    let root = net;
-    while (this.joinedTo.has(root)) root = this.joinedTo.get(root) as number;
-    if (root !== net) this.joinedTo.set(net, root);
-    return root;
+    if (nets.length > 0) this.signals.push({ name, scope, nets });
   }
 
   private describe(net: number): string {
     if (net < CONSTANT_NETS) return 'a constant';
-    const signal = this.draft.signals.find(({ nets }) => nets.includes(net));
+    const signal = this.signals.find(({ nets }) => nets.includes(net));
     if (!signal) return 'this net';
     return quote(signal.nets.length > 1 ? `${signal.name}[${signal.nets.indexOf(net)}]` : signal.name);
   }
@@ -119,16 +112,16 @@ export class Builder {
   }
 
   /** Ports keep their names. A helper that is called twice in one block gets `name` and `name_2`. */
-  private makeSignalNamesUnique(): void {
+  private uniquelyNamedSignals(): Signal[] {
     const { draft } = this;
-    const contents = (nets: readonly number[]): string => nets.map((net) => this.canonical(net)).join();
+    const contents = (nets: readonly number[]): string => nets.map((net) => this.draft.canonical(net)).join();
     const owners = new Map<string, readonly number[]>();
     for (const { name, nets } of [...allInputPorts(draft), ...draft.outputs]) {
       if (owners.has(`${ROOT_SCOPE}/${name}`)) fail(`two ports of ${quote(draft.name)} are named ${quote(name)}`);
       owners.set(`${ROOT_SCOPE}/${name}`, nets);
     }
     const uses = new Map<string, number>();
-    draft.signals = draft.signals.map((signal): Signal => {
+    return this.signals.map((signal): Signal => {
       const key = `${signal.scope}/${signal.name}`;
       if (contents(getOrCreate(owners, key, () => signal.nets)) === contents(signal.nets)) return signal;
       let count = (uses.get(key) ?? 1) + 1;

@@ -1,6 +1,7 @@
 import { InputError, quote } from '../errors.js';
-import { decodeText, normaliseText } from '../files.js';
 import { LIMITS } from '../limits.js';
+import { decodedPieces } from '../text.js';
+import { IntList } from '../typed-arrays.js';
 
 /** A line of numbers. In the binary part of a file, `line` is 0. */
 export interface AigerRow {
@@ -16,8 +17,8 @@ export interface AigerFile {
   readonly latches: readonly AigerRow[];
   readonly outputs: readonly AigerRow[];
   readonly badStates: readonly AigerRow[];
-  /** The gate, then its two inputs. */
-  readonly ands: readonly AigerRow[];
+  /** Four numbers for each: the gate, its two inputs and its line. */
+  readonly ands: Int32Array;
   /** By position, such as `i0` or `l12`. */
   readonly symbols: ReadonlyMap<string, { readonly name: string; readonly line: number }>;
 }
@@ -25,7 +26,7 @@ export interface AigerFile {
 /** A binary file spends no bytes on its inputs, so its size does not bound them. */
 const MOST_INPUTS = 1_000_000;
 const MOST_VARIABLES = 2 * LIMITS.cells;
-const LINE_FEED = 10;
+const [LINE_FEED, SPACE, ZERO_DIGIT] = [10, 32, 48];
 
 class AigerScanner {
   private readonly bytes: Buffer;
@@ -41,7 +42,7 @@ class AigerScanner {
   ) {
     const raw = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     this.isBinary = raw.toString('latin1', 0, 4) === 'aig ';
-    this.bytes = this.isBinary ? raw : Buffer.from(normaliseText(decodeText(bytes, file)));
+    this.bytes = this.isBinary ? raw : Buffer.from([...decodedPieces([raw], file)].join(''));
   }
 
   read(): AigerFile {
@@ -56,12 +57,15 @@ class AigerScanner {
     const outputs = this.rows(outputCount, () => this.row('an output', 1));
     const badStates = this.rows(badCount, () => this.row('a bad state', 1));
     if (isBinary) [this.countsLines, this.line] = [false, 0];
-    const ands = this.rows(andCount, (index) =>
-      isBinary ? this.packedAnd(2 * (inputCount + latchCount + index + 1)) : this.row('an AND gate', 3),
-    );
+    const ands = new IntList();
+    for (let index = 0; index < andCount; index++) {
+      if (isBinary) this.addPackedAnd(ands, 2 * (inputCount + latchCount + index + 1));
+      else for (const literal of this.plainAnd() ?? this.row('an AND gate', 3).literals) ands.push(literal);
+      ands.push(this.line);
+    }
     const symbols = this.readSymbols({ i: inputCount, l: latchCount, o: outputCount, b: badCount });
     const inputs = isBinary ? this.rows(inputCount, (index) => ({ literals: [2 * index + 2], line: 1 })) : listedInputs;
-    return { variables: this.variables, inputs, latches, outputs, badStates, ands, symbols };
+    return { variables: this.variables, inputs, latches, outputs, badStates, ands: ands.view(), symbols };
   }
 
   private fail(cause: string): never {
@@ -124,12 +128,31 @@ class AigerScanner {
     return { literals, line: this.line };
   }
 
-  private packedAnd(gate: number): AigerRow {
+  /** The next line, if it is three literals as tools write them. `row` takes any other, and says what is wrong. */
+  private plainAnd(): number[] | undefined {
+    const { bytes } = this;
+    const literals = [0, 0, 0];
+    let { at } = this;
+    for (let index = 0; index < 3; index++) {
+      const start = at;
+      for (; bytes[at] >= ZERO_DIGIT && bytes[at] <= ZERO_DIGIT + 9; at++)
+        literals[index] = 10 * literals[index] + bytes[at] - ZERO_DIGIT;
+      const isSound = at > start && literals[index] <= 2 * this.variables + 1;
+      if (!isSound || bytes[at++] !== (index < 2 ? SPACE : LINE_FEED)) return undefined;
+    }
+    this.at = at;
+    this.line++;
+    return literals;
+  }
+
+  private addPackedAnd(ands: IntList, gate: number): void {
     const start = this.at;
     const first = gate - this.packedNumber();
     const second = first - this.packedNumber();
     if (!(second >= 0 && first < gate)) this.fail(`the AND gate at byte ${start} has an input out of range`);
-    return { literals: [gate, first, second], line: 0 };
+    ands.push(gate);
+    ands.push(first);
+    ands.push(second);
   }
 
   /** Seven bits to a byte, lowest first; the top bit says that more follow. */

@@ -34,16 +34,14 @@ class AigerReader {
   read(): Netlist {
     const { draft } = this;
     const { inputs, latches, outputs, badStates, ands } = this.aiger;
-    for (const rows of [inputs, latches, ands]) rows.forEach((row) => this.define(row));
+    for (const { literals, line } of [...inputs, ...latches]) this.define(literals[0], line);
+    for (let at = 0; at < ands.length; at += 4) this.define(ands[at], ands[at + 3]);
     draft.inputs = this.ports({ i: inputs });
     draft.outputs = this.ports({ o: outputs, b: badStates });
     const clock = latches.length > 0 ? draft.addNet() : NONE;
     latches.forEach((row, index) => this.addLatch(row, this.nameOf(`l${index}`), clock));
-    for (const { literals, line } of ands) {
-      const [gate, a, b] = literals.map((literal) => this.plainNet(literal, line));
-      draft.addCell(AND_TYPES[(literals[1] & 1) + 2 * (literals[2] & 1)], [a, b], gate, { line });
-    }
-    if (clock !== NONE) declareImpliedClock(draft, clock);
+    for (let at = 0; at < ands.length; at += 4) this.addAnd(ands[at], ands[at + 1], ands[at + 2], ands[at + 3]);
+    if (clock !== NONE) declareImpliedClock(draft, clock, (name) => this.givenNames.has(name));
     return draft.finish();
   }
 
@@ -51,7 +49,12 @@ class AigerReader {
     throw new InputError(cause, { file: this.file, line });
   }
 
-  private define({ literals: [literal], line }: AigerRow): void {
+  private addAnd(gate: number, a: number, b: number, line: number): void {
+    const inputs = [this.plainNet(a, line), this.plainNet(b, line)];
+    this.draft.addCell(AND_TYPES[(a & 1) + 2 * (b & 1)], inputs, this.plainNet(gate, line), { line });
+  }
+
+  private define(literal: number, line: number): void {
     if (literal < 2 || literal & 1) this.fail(`only an even literal from 2 up can be defined, not ${literal}`, line);
     if (this.netOfVariable[literal >> 1] !== NONE) this.fail(`literal ${literal} is defined twice`, line);
     this.netOfVariable[literal >> 1] = this.draft.addNet();

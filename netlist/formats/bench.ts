@@ -1,17 +1,16 @@
 import { BUFFER, type CellType, FLIP_FLOP, type GateFamily, INVERTER, gateType } from '../cells.js';
-import { getOrCreate } from '../collections.js';
+import { getOrCreate, range } from '../collections.js';
 import { NetlistDraft } from '../draft.js';
 import { InputError, closestName, quote, unknownName } from '../errors.js';
-import { nameParts, normaliseText } from '../files.js';
+import { nameParts } from '../files.js';
 import { LIMITS } from '../limits.js';
 import { ONE, ZERO } from '../logic.js';
+import { NameTable } from '../name-table.js';
 import { type Netlist, ROOT_SCOPE, makePort } from '../netlist.js';
+import { type Text, forEachLine } from '../text.js';
+import { IntList } from '../typed-arrays.js';
 import { declareImpliedClock } from './implied-clock.js';
-
-const NAME = String.raw`[^\s(),=#]+`;
-const PORT_LINE = new RegExp(String.raw`^(INPUT|OUTPUT)\s*\(\s*(${NAME})\s*\)$`, 'i');
-const CELL_LINE = new RegExp(String.raw`^(${NAME})\s*=\s*(${NAME})\s*(?:\(([^()]*)\))?$`);
-const WHOLE_NAME = new RegExp(`^${NAME}$`);
+import { LineWords } from './line-words.js';
 
 const GATES = ['AND', 'NAND', 'OR', 'NOR', 'XOR', 'XNOR'];
 const ONE_INPUT = new Map<string, CellType>([
@@ -25,72 +24,85 @@ const CONSTANTS = new Map([
   ['GND', ZERO],
   ['VDD', ONE],
 ]);
-
-interface NamedNet {
-  readonly net: number;
-  readonly firstSeen: number;
-  drivenAt?: number;
-}
+const [OPEN, CLOSE, COMMA, EQUALS] = [...'(),='].map((mark) => mark.charCodeAt(0));
+/** After `name = GATE (`. */
+const FIRST_INPUT = 4;
 
 class BenchReader {
   private readonly draft: NetlistDraft;
-  private readonly nets = new Map<string, NamedNet>();
-  private readonly outputNames = new Set<string>();
-  private readonly tiedTo = new Map<number, number>();
+  private readonly words = new LineWords('(),=');
+  /** These four go by the number of a net's name. */
+  private readonly names = new NameTable();
+  private readonly nets = new IntList();
+  private readonly firstSeen = new IntList();
+  private readonly drivenAt = new IntList();
+  private readonly outputNames = new Set<number>();
+  /** By the word as it is written, then by the number of inputs. */
+  private readonly types = new Map<string, CellType[]>();
+  private readonly where = { line: 0 };
   private clock?: number;
-  private line = 0;
 
   constructor(private readonly file: string) {
     this.draft = new NetlistDraft(nameParts(file).stem, file);
   }
 
-  read(text: string): Netlist {
-    for (const line of normaliseText(text).split('\n')) {
-      this.line++;
-      const statement = line.split('#', 1)[0].trim();
-      if (statement) this.readStatement(statement);
-    }
+  read(text: Text): Netlist {
+    forEachLine(text, (piece, start, end, line) => {
+      this.where.line = line;
+      const problem = this.words.split(piece, start, end);
+      if (problem) this.fail(problem);
+      if (this.words.count > 0) this.readStatement();
+    });
     this.checkComplete();
-    if (this.clock !== undefined) declareImpliedClock(this.draft, this.clock);
-    return this.draft.finish((net) => this.tiedTo.get(net) ?? net);
+    if (this.clock !== undefined) declareImpliedClock(this.draft, this.clock, (name) => this.names.find(name) >= 0);
+    return this.draft.finish();
   }
 
-  private fail(cause: string, line = this.line): never {
+  private fail(cause: string, line = this.where.line): never {
     throw new InputError(cause, { file: this.file, line });
   }
 
-  private readStatement(statement: string): void {
-    if (statement.includes('\uFFFD')) this.fail('this line is not valid UTF-8; save the file as UTF-8');
-    const port = PORT_LINE.exec(statement);
-    if (port) return this.addPort(port[1].toUpperCase(), port[2]);
-    const cell = CELL_LINE.exec(statement);
-    if (!cell) this.fail(`expected INPUT(name), OUTPUT(name) or name = GATE(inputs), not ${quote(statement)}`);
-    const [, output, kind, list = ''] = cell;
-    const inputs = list.trim() ? list.split(',').map((name) => name.trim()) : [];
-    if (!inputs.every((name) => WHOLE_NAME.test(name))) this.fail(`expected names between commas, not ${quote(list)}`);
-    this.addCell(output, kind.toUpperCase(), inputs);
+  private readStatement(): void {
+    const { words } = this;
+    const { count } = words;
+    const isFramed = count >= 3 && !words.markAt(0) && !words.markAt(2);
+    const hasList = words.markAt(3) === OPEN && words.markAt(count - 1) === CLOSE;
+    if (isFramed && words.markAt(1) === EQUALS && (count === 3 || hasList)) return this.addCell();
+    const direction = words.at(0).toUpperCase();
+    const isPort = isFramed && count === 4 && words.markAt(1) === OPEN && words.markAt(3) === CLOSE;
+    if (isPort && direction === 'INPUT') this.draft.inputs.push(makePort(words.at(2), [this.drive(2)]));
+    else if (isPort && direction === 'OUTPUT') this.addOutput(this.named(2));
+    else this.fail(`expected INPUT(name), OUTPUT(name) or name = GATE(inputs), not ${quote(words.span(0, count))}`);
   }
 
-  private addPort(direction: string, name: string): void {
-    if (direction === 'INPUT') this.draft.inputs.push(makePort(name, [this.drive(name)]));
-    else if (!this.outputNames.has(name)) {
-      this.outputNames.add(name);
-      this.draft.outputs.push(makePort(name, [this.named(name).net]));
+  private addOutput(id: number): void {
+    if (!this.outputNames.has(id)) this.draft.outputs.push(makePort(this.names.nameOf(id), [this.nets.items[id]]));
+    this.outputNames.add(id);
+  }
+
+  private addCell(): void {
+    const { words, draft } = this;
+    const end = words.count - 1;
+    const inputs: number[] = [];
+    for (let word = FIRST_INPUT; word < end; word += 2) {
+      if (words.markAt(word) || (word + 1 < end && (words.markAt(word + 1) !== COMMA || word + 2 === end)))
+        this.fail(`expected names between commas, not ${quote(words.span(FIRST_INPUT, end))}`);
+      const id = this.named(word);
+      inputs.push(this.nets.items[id]);
     }
-  }
-
-  private addCell(output: string, kind: string, inputNames: readonly string[]): void {
-    const constant = CONSTANTS.get(kind);
+    const kind = words.at(2);
+    const known = this.types.get(kind)?.[inputs.length];
+    const constant = known ? undefined : CONSTANTS.get(kind.toUpperCase());
     if (constant !== undefined) {
-      if (inputNames.length > 0) this.fail(`${kind} takes no inputs`);
-      this.tiedTo.set(this.drive(output), constant);
-      return;
+      if (inputs.length > 0) this.fail(`${kind.toUpperCase()} takes no inputs`);
+      return draft.join(this.drive(0), constant);
     }
-    if (this.draft.overflow) this.fail(this.draft.overflow);
-    const type = this.cellType(kind, inputNames.length);
-    const inputs = inputNames.map((name) => this.named(name).net);
-    if (type === FLIP_FLOP) inputs.push((this.clock ??= this.draft.addNet()));
-    this.draft.addCell(type, inputs, this.drive(output), { line: this.line });
+    const type = known ?? this.cellType(kind.toUpperCase(), inputs.length);
+    if (!known) getOrCreate(this.types, kind, () => [])[inputs.length] = type;
+    const refusal = draft.refusal();
+    if (refusal) this.fail(refusal);
+    if (type === FLIP_FLOP) inputs.push((this.clock ??= draft.addNet()));
+    draft.addCell(type, inputs, this.drive(0), this.where);
   }
 
   private cellType(kind: string, inputs: number): CellType {
@@ -102,28 +114,37 @@ class BenchReader {
     return gateType(kind.toLowerCase() as GateFamily, inputs);
   }
 
-  private named(name: string): NamedNet {
-    return getOrCreate(this.nets, name, () => {
-      if (name.length > LIMITS.nameLength) this.fail(`a name may have at most ${LIMITS.nameLength} characters`);
-      const net = this.draft.addNet();
-      this.draft.signals.push({ name, scope: ROOT_SCOPE, nets: [net] });
-      return { net, firstSeen: this.line };
-    });
+  /** The number of a word's name. */
+  private named(word: number): number {
+    const { words, names } = this;
+    const id = words.addTo(names, word);
+    if (id < this.nets.length) return id;
+    if (words.lengthAt(word) > LIMITS.nameLength) this.fail(`a name may have at most ${LIMITS.nameLength} characters`);
+    if (id >= LIMITS.nets) this.fail(`a design may have at most ${LIMITS.nets} nets`);
+    const net = this.draft.addNet();
+    this.draft.signals.pushFrom(names, id, ROOT_SCOPE, net);
+    this.firstSeen.push(this.where.line);
+    this.drivenAt.push(0);
+    return this.nets.push(net);
   }
 
-  private drive(name: string): number {
-    const entry = this.named(name);
-    if (entry.drivenAt) this.fail(`${quote(name)} is already driven, at line ${entry.drivenAt}`);
-    entry.drivenAt = this.line;
-    return entry.net;
+  private drive(word: number): number {
+    const id = this.named(word);
+    const earlier = this.drivenAt.items[id];
+    if (earlier) this.fail(`${quote(this.words.at(word))} is already driven, at line ${earlier}`);
+    this.drivenAt.items[id] = this.where.line;
+    return this.nets.items[id];
   }
 
   private checkComplete(): void {
-    for (const [name, { drivenAt, firstSeen }] of this.nets) {
-      if (drivenAt) continue;
-      const driven = [...this.nets.keys()].filter((other) => this.nets.get(other)?.drivenAt);
+    const { names, drivenAt } = this;
+    const undriven = drivenAt.view().indexOf(0);
+    if (undriven >= 0) {
+      const name = names.nameOf(undriven);
+      const driven = range(names.size).flatMap((id) => (drivenAt.items[id] ? [names.nameOf(id)] : []));
       const guess = name.length > 3 && closestName(name, driven);
-      this.fail(`nothing drives ${quote(name)}${guess ? `. Did you mean ${quote(guess)}?` : ''}`, firstSeen);
+      const advice = guess ? `. Did you mean ${quote(guess)}?` : '';
+      this.fail(`nothing drives ${quote(name)}${advice}`, this.firstSeen.items[undriven]);
     }
     if (this.draft.outputs.length === 0) this.fail('it has no OUTPUT line, so there is no circuit to work on', 0);
   }
@@ -131,5 +152,10 @@ class BenchReader {
 
 /** Reads an ISCAS `.bench` netlist. `file` names the design and appears in messages. Flip-flops start at 0. */
 export function parseBench(text: string, file = 'circuit.bench'): Netlist {
+  return readBench(text, file);
+}
+
+/** @internal */
+export function readBench(text: Text, file: string): Netlist {
   return new BenchReader(file).read(text);
 }

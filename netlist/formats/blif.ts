@@ -1,8 +1,7 @@
 import { type CellType, FLIP_FLOP, flipFlopType } from '../cells.js';
 import { MAIN_CLOCK } from '../clocking.js';
-import { getOrCreate } from '../collections.js';
 import { InputError, quote, unknownName } from '../errors.js';
-import { nameParts, normaliseText } from '../files.js';
+import { nameParts } from '../files.js';
 import type { Part } from '../library.js';
 import { LIMITS } from '../limits.js';
 import { netName } from '../names.js';
@@ -17,9 +16,12 @@ import {
   netsOfPorts,
 } from '../netlist.js';
 import { inferClocks, withClocking } from '../passes/clocks.js';
+import { type Text, forEachLine } from '../text.js';
 import { type Cover, CoverBuilder } from './blif-cover.js';
 import { flatten } from './flatten.js';
-import { type HierarchyOptions, IMPLIED_CLOCK, Module, type ModuleUse, ModuleTree } from './module-tree.js';
+import { LineWords } from './line-words.js';
+import { type HierarchyOptions, ModuleTree } from './module-tree.js';
+import { IMPLIED_CLOCK, Module } from './module.js';
 import { YOSYS_CELLS } from './yosys-cells.js';
 import { withoutYosysEscape } from './yosys-names.js';
 
@@ -42,19 +44,11 @@ const PASSED_OVER = new Set(
   ].flatMap((words) => words.split(' ').map((word) => `.${word}`)),
 );
 
-const MOST_WORDS = 1_000_000;
-
-/** One at a time, since a file may have more lines than an array can hold. */
-function* linesOf(text: string): Generator<string> {
-  for (let start = 0, end = 0; end >= 0; start = end + 1) {
-    end = text.indexOf('\n', start);
-    yield text.slice(start, end < 0 ? undefined : end);
-  }
-}
+const LONGEST_STATEMENT = 64_000_000;
+const [BACKSLASH, DOT] = [...'\\.'].map((character) => character.charCodeAt(0));
 
 /** A model while it is being read. */
 class Model extends Module {
-  readonly nets = new Map<string, number>();
   readonly declared = new Set<string>();
   readonly clocks: string[] = [];
   isBlackBox = false;
@@ -65,8 +59,11 @@ class BlifReader {
   private readonly covers = new CoverBuilder();
   private open?: Model;
   private cover?: Cover;
-  /** The instance that a `.cname` would name. */
-  private lastUse?: ModuleUse;
+  private readonly words = new LineWords();
+  /** The lines so far of a statement that backslashes continue. */
+  private unfinished = '';
+  /** Whether a `.cname` would name an instance. */
+  private isAfterUse = false;
   private isInDontCares = false;
   private line = 0;
 
@@ -75,7 +72,6 @@ class BlifReader {
     ['.inputs', (words) => words.forEach((name) => this.addPort('input', name))],
     ['.outputs', (words) => words.forEach((name) => this.addPort('output', name))],
     ['.clock', (words) => words.forEach((name) => this.addClock(name))],
-    ['.names', (words) => this.startCover(words)],
     ['.latch', (words) => this.addLatch(words)],
     ['.subckt', (words) => this.addUse(words)],
     ['.gate', (words) => this.addUse(words)],
@@ -89,22 +85,35 @@ class BlifReader {
 
   constructor(private readonly file: string) {}
 
-  read(text: string): Map<string, Model> {
-    let statement = '';
-    let line = 0;
-    for (const whole of linesOf(normaliseText(text))) {
-      line++;
-      if (!statement) this.line = line;
-      const content = whole.split('#', 1)[0].trimEnd();
-      const continues = content.endsWith('\\');
-      statement += continues ? `${content.slice(0, -1)} ` : content;
-      if (continues) continue;
-      this.readStatement(statement.trim());
-      statement = '';
-    }
-    this.readStatement(statement.trim());
+  read(text: Text): Map<string, Model> {
+    const { words } = this;
+    let lastLine = 0;
+    forEachLine(text, (piece, start, end, line) => {
+      if (this.unfinished && line > lastLine + 1) this.finishStatement();
+      lastLine = line;
+      if (!this.unfinished) this.line = line;
+      this.split(piece, start, end);
+      const continues = words.endsWith(BACKSLASH);
+      if (!continues && !this.unfinished) return this.readStatement();
+      this.unfinished += `${words.span(0, words.count).slice(0, continues ? -1 : undefined)} `;
+      if (this.unfinished.length > LONGEST_STATEMENT)
+        this.fail(`a statement may have at most ${LONGEST_STATEMENT} characters`);
+      if (!continues) this.finishStatement();
+    });
+    this.finishStatement();
     this.closeCover();
     return this.models;
+  }
+
+  private split(text: string, start: number, end: number): void {
+    const problem = this.words.split(text, start, end);
+    if (problem) this.fail(problem);
+  }
+
+  private finishStatement(): void {
+    this.split(this.unfinished, 0, this.unfinished.length);
+    this.unfinished = '';
+    this.readStatement();
   }
 
   private fail(cause: string): never {
@@ -116,20 +125,20 @@ class BlifReader {
     return this.open ?? (this.models.size === 0 ? this.startModel('') : this.fail('expected .model after .end'));
   }
 
-  private readStatement(statement: string): void {
-    if (!statement) return;
-    if (statement.includes('\uFFFD')) this.fail('this line is not valid UTF-8; save the file as UTF-8');
-    const words = statement.split(/\s+/, MOST_WORDS + 1);
-    if (words.length > MOST_WORDS) this.fail(`a statement may have at most ${MOST_WORDS} words`);
-    const keyword = words[0].toLowerCase();
+  private readStatement(): void {
+    const { words } = this;
+    if (words.count === 0) return;
+    if (words.firstCodeAt(0) !== DOT) return this.isInDontCares ? undefined : this.addRow();
+    const keyword = words.at(0).toLowerCase();
     this.isInDontCares &&= keyword !== '.end' && keyword !== '.model';
     if (this.isInDontCares) return;
-    if (!keyword.startsWith('.')) return this.addRow(words);
     this.closeCover();
+    if (keyword === '.names') return this.startCover();
     if (PASSED_OVER.has(keyword)) return;
-    if (keyword !== '.cname') this.lastUse = undefined;
-    const command = this.commands.get(keyword) ?? this.fail(unknownName('command', keyword, [...this.commands.keys()]));
-    command(words.slice(1).map(withoutYosysEscape));
+    this.isAfterUse &&= keyword === '.cname';
+    const command =
+      this.commands.get(keyword) ?? this.fail(unknownName('command', keyword, ['.names', ...this.commands.keys()]));
+    command(words.from(1).map(withoutYosysEscape));
   }
 
   private checkedName(name: string): string {
@@ -139,13 +148,24 @@ class BlifReader {
   }
 
   private net(name: string): number {
+    return this.netNamed(this.model.netNames.add(name), name.length);
+  }
+
+  /** The same for a word of the statement, which need not become a string. */
+  private netAt(word: number): number {
+    const { words } = this;
+    if (words.firstCodeAt(word) === BACKSLASH) return this.net(withoutYosysEscape(words.at(word)));
+    return this.netNamed(words.addTo(this.model.netNames, word), words.lengthAt(word));
+  }
+
+  private netNamed(id: number, nameLength: number): number {
     const { model } = this;
-    return getOrCreate(model.nets, name, () => {
-      if (model.nets.size >= LIMITS.cells) this.fail(`a model may name at most ${LIMITS.cells} nets`);
-      const net = model.addNet();
-      model.signals.push({ name: this.checkedName(name), nets: [net] });
-      return net;
-    });
+    if (id === model.namedNets.length) {
+      if (id >= LIMITS.cells) this.fail(`a model may name at most ${LIMITS.cells} nets`);
+      if (nameLength > LIMITS.nameLength) this.checkedName(model.netNames.nameOf(id));
+      model.namedNets.push(model.addNet());
+    }
+    return model.namedNets.items[id];
   }
 
   private startModel(given: string): Model {
@@ -168,32 +188,41 @@ class BlifReader {
     this.model.clocks.push(name);
   }
 
-  private startCover(names: string[]): void {
-    if (names.length === 0) this.fail('.names needs at least an output');
-    if (names.length > LIMITS.fanIn + 1) this.fail(`.names takes at most ${LIMITS.fanIn} inputs`);
-    const inputs = names.map((name) => this.net(name));
-    const output = inputs.pop() as number;
-    this.cover = { inputs, output, rows: new Set(), isOffSet: false, line: this.line };
+  private startCover(): void {
+    const { count } = this.words;
+    if (count === 1) this.fail('.names needs at least an output');
+    if (count > LIMITS.fanIn + 2) this.fail(`.names takes at most ${LIMITS.fanIn} inputs`);
+    const inputs: number[] = [];
+    for (let word = 1; word < count - 1; word++) inputs.push(this.netAt(word));
+    this.cover = { inputs, output: this.netAt(count - 1), rows: [], isOffSet: false, line: this.line };
+    this.isAfterUse = false;
   }
 
-  private addRow(words: string[]): void {
-    const shown = (): string => quote(words.join(' '));
+  private addRow(): void {
+    const { words } = this;
+    const shown = (): string => quote(words.from(0).join(' '));
     const cover = this.cover ?? this.fail(`expected a command such as .names, not ${shown()}`);
     const width = cover.inputs.length;
-    const [row, value] = [words.slice(0, -1).join(''), words[words.length - 1]];
-    if (row.length !== width || /[^01-]/.test(row) || !/^[01]$/.test(value))
+    const row = words.count === 2 ? words.at(0) : words.from(0).slice(0, -1).join('');
+    const value = words.at(words.count - 1);
+    if (row.length !== width || /[^01-]/.test(row) || (value !== '0' && value !== '1'))
       this.fail(`expected ${width > 0 ? `${width} of 0, 1 or -, then ` : ''}0 or 1, not ${shown()}`);
-    if (cover.rows.size > 0 && cover.isOffSet !== (value === '0'))
+    if (cover.rows.length > 0 && cover.isOffSet !== (value === '0'))
       this.fail('the rows of one .names must all end in 1, or all in 0');
     cover.isOffSet = value === '0';
-    cover.rows.add(row);
+    if (cover.rows.push(row) > LIMITS.cells) this.fail(`.names takes at most ${LIMITS.cells} rows`);
   }
 
   private closeCover(): void {
     if (!this.cover) return;
     this.covers.add(this.model, this.cover);
     this.cover = undefined;
-    if (this.model.cells.length > LIMITS.cells) this.fail(`a design may have at most ${LIMITS.cells} cells`);
+    this.checkSize();
+  }
+
+  private checkSize(): void {
+    const { cellCount, useCount } = this.model;
+    if (cellCount + useCount > LIMITS.cells) this.fail(`a design may have at most ${LIMITS.cells} cells`);
   }
 
   private addLatch(words: string[]): void {
@@ -204,7 +233,8 @@ class BlifReader {
     const type = LATCH_KINDS.get(kind.toLowerCase()) ?? this.fail(`a latch is re, fe, ah or al, not ${quote(kind)}`);
     const inputs = [this.net(data), control === 'NIL' ? IMPLIED_CLOCK : this.net(control)];
     const output = this.net(stored);
-    this.model.cells.push({ type, inputs, output, line: this.line });
+    this.model.addCell(type, inputs, output, this.line);
+    this.checkSize();
     if (Number(init) <= 1) this.model.initialLevels.set(output, Number(init));
   }
 
@@ -219,13 +249,14 @@ class BlifReader {
       pins.add(name);
       return { name, nets: [this.net(withoutYosysEscape(pair.slice(at + 1)))] };
     });
-    const { uses } = this.model;
-    uses.push((this.lastUse = { name: `${kind}_${uses.length}`, kind, connections, line: this.line }));
+    this.model.addUse(`${kind}_${this.model.useCount}`, kind, connections, this.line);
+    this.isAfterUse = true;
+    this.checkSize();
   }
 
   private nameLastUse(words: string[]): void {
     if (words.length !== 1) this.fail('expected .cname NAME');
-    if (this.lastUse) this.lastUse.name = this.checkedName(words[0]);
+    if (this.isAfterUse) this.model.renameLastUse(this.checkedName(words[0]));
   }
 
   private addJoin(names: string[]): void {
@@ -238,20 +269,27 @@ class BlifReader {
 function checkDriven(netlist: Netlist, top: Module, tree: ModuleTree): void {
   const drivers = firstDrivers(netlist);
   const inputs = new Set(netsOfPorts(allInputPorts(netlist)));
+  const isUndriven = (net: number): boolean => drivers[net] === NONE && net >= CONSTANT_NETS && !inputs.has(net);
+  if (!netlist.pinNet.some(isUndriven) && !netsOfPorts(netlist.outputs).some(isUndriven)) return;
   const outputLines = top.ports.filter(({ direction }) => direction === 'output').map(({ line }) => line);
-  const readAt = new Map(netlist.outputs.map(({ nets }, index) => [nets[0], outputLines[index]]));
-  // The map grows while it is walked.
-  for (const [net, line] of readAt) {
-    if (net < CONSTANT_NETS || inputs.has(net)) continue;
-    if (drivers[net] === NONE) tree.fail(`nothing drives ${quote(netName(netlist, net))}`, line);
-    for (const cell of driversOf(netlist, net)) {
-      for (const input of inputsOf(netlist, cell)) if (!readAt.has(input)) readAt.set(input, netlist.cellLine[cell]);
-    }
+  // For each net that reaches an output, a line that reads it.
+  const readAt = new Int32Array(netlist.netCount);
+  const reached: number[] = [];
+  const reach = (net: number, line: number): void => {
+    if (readAt[net] === 0) reached.push(net);
+    readAt[net] ||= line;
+  };
+  netlist.outputs.forEach(({ nets }, index) => reach(nets[0], outputLines[index]));
+  // The list grows while it is walked.
+  for (const net of reached) {
+    if (isUndriven(net)) tree.fail(`nothing drives ${quote(netName(netlist, net))}`, readAt[net]);
+    for (const cell of driversOf(netlist, net))
+      for (const input of inputsOf(netlist, cell)) reach(input, netlist.cellLine[cell]);
   }
 }
 
 /** Reads a BLIF netlist. `file` appears in messages. The top is the first model, unless `top` names another. */
-export function parseBlif(text: string, file = 'circuit.blif', { top, library }: HierarchyOptions = {}): Netlist {
+export function parseBlif(text: Text, file = 'circuit.blif', { top, library }: HierarchyOptions = {}): Netlist {
   const models = new Map([...new BlifReader(file).read(text)].filter(([, model]) => !model.isBlackBox));
   const tree = new ModuleTree(models, file, library);
   if (models.size === 0) tree.fail('it has no .model, so there is no circuit to work on');

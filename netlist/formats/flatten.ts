@@ -1,7 +1,8 @@
 import { holdsState } from '../cells.js';
-import { cachedPer } from '../collections.js';
+import { cachedPer, getOrCreate } from '../collections.js';
 import { NetlistDraft } from '../draft.js';
 import { quote, unknownName } from '../errors.js';
+import { layoutOf } from '../instance-table.js';
 import type { Part } from '../library.js';
 import { ONE, X, ZERO } from '../logic.js';
 import { netName } from '../names.js';
@@ -11,24 +12,27 @@ import {
   type Netlist,
   ROOT_SCOPE,
   SHARED_NET,
+  type Port,
   allInputPorts,
+  amended,
   firstDrivers,
   makePort,
   netsOfPorts,
   typeOf,
 } from '../netlist.js';
 import { declareImpliedClock } from './implied-clock.js';
-import { IMPLIED_CLOCK, Module, type ModuleTree, type ModuleUse } from './module-tree.js';
+import type { ModuleTree } from './module-tree.js';
+import { IMPLIED_CLOCK, Module, type ModuleUse } from './module.js';
 
 const portsByName = cachedPer(({ ports }: Module) => new Map(ports.map((port) => [port.name, port])));
-const pinsOf = cachedPer((part: Part) => [...part.inputs, ...part.outputs.map(({ pin }) => pin)]);
+const pinsOf = (part: Part): string[] => [...part.inputs, ...part.outputs.map(({ pin }) => pin)];
 
 class Flattener {
   private readonly draft: NetlistDraft;
-  /** From a net to another that it is joined to. A constant or an input always ends its chain. */
-  private readonly joinedTo = new Map<number, number>();
+  /** Constants and inputs, which go on as themselves whatever they are joined to. */
   private readonly sources = new Set([ZERO, ONE]);
-  private readonly initialLevels: (readonly [net: number, level: number])[] = [];
+  private readonly initialLevels = new Map<number, number>();
+  private readonly resolved = new Map<string, Module | Part>();
   private impliedClock?: number;
 
   constructor(
@@ -42,19 +46,39 @@ class Flattener {
     const { draft, tree, top } = this;
     const nets = this.unboundNets(top);
     for (const { name, direction, range, nets: own, line } of top.ports) {
-      if (direction === 'inout') tree.fail(`port ${quote(name)} is inout; split it into an input and an output`, line);
       const bits = own.map((net) => this.bound(nets, net));
-      (direction === 'input' ? draft.inputs : draft.outputs).push(makePort(name, bits, range));
+      if (direction !== 'output') draft.inputs.push(makePort(name, bits, range));
+      if (direction !== 'input') draft.outputs.push(makePort(name, bits, range));
       for (const net of direction === 'input' ? bits : []) {
         if (this.sources.has(net)) tree.fail(`input ${quote(name)} is tied to a constant or another input`, line);
         this.sources.add(net);
       }
     }
-    if (draft.outputs.length === 0)
-      tree.fail(`${quote(top.name)} has no output, so there is no circuit to work on`, top.line);
     this.expand(top, nets, ROOT_SCOPE);
-    if (this.impliedClock !== undefined) declareImpliedClock(draft, this.impliedClock);
-    return this.finish();
+    if (this.impliedClock !== undefined) declareImpliedClock(draft, this.impliedClock, (name) => tree.names(name));
+    draft.setStartLevels(this.initialLevels);
+    const netlist = this.withInoutsSettled(draft.finish());
+    if (netlist.outputs.length === 0)
+      tree.fail(`${quote(top.name)} has no output, so there is no circuit to work on`, top.line);
+    this.markSharedNets(netlist);
+    return netlist;
+  }
+
+  /** An `inout` is an output if something inside drives it, and an input otherwise. */
+  private withInoutsSettled(netlist: Netlist): Netlist {
+    const inouts = new Set(this.top.ports.filter(({ direction }) => direction === 'inout').map(({ name }) => name));
+    if (inouts.size === 0) return netlist;
+    const drivers = firstDrivers(netlist);
+    const given = new Set([ZERO, ONE, ...netsOfPorts(netlist.inputs.filter(({ name }) => !inouts.has(name)))]);
+    const isInput = ({ name, nets }: Port): boolean => {
+      if (!inouts.has(name)) return true;
+      if (nets.some((net) => given.has(net) || drivers[net] !== NONE)) return false;
+      for (const net of nets) given.add(net);
+      return true;
+    };
+    const inputs = netlist.inputs.filter(isInput);
+    const read = new Set(inputs.map(({ name }) => name).filter((name) => inouts.has(name)));
+    return amended(netlist, { inputs, outputs: netlist.outputs.filter(({ name }) => !read.has(name)) });
   }
 
   private unboundNets({ netCount }: Module): Int32Array {
@@ -74,20 +98,30 @@ class Flattener {
   private expand(module: Module, nets: Int32Array, scope: number): void {
     const { draft, tree } = this;
     const bound = (own: number): number => this.bound(nets, own);
-    for (const signal of module.signals) draft.signals.push({ ...signal, scope, nets: signal.nets.map(bound) });
+    const { netNames, namedNets, useNames } = module;
+    for (let id = 0; id < namedNets.length; id++)
+      draft.signals.pushFrom(netNames, id, scope, bound(namedNets.items[id]));
+    for (const { name, nets: own, range } of module.signals)
+      draft.signals.push({ name, scope, nets: own.map(bound), range });
     for (const { nets: pair, line } of module.joins) this.join(bound(pair[0]), bound(pair[1]), line);
-    for (const [net, level] of module.initialLevels) this.initialLevels.push([bound(net), level]);
-    for (const { type, inputs, output, line } of module.cells)
-      draft.addCell(type, inputs.map(bound), bound(output), { scope, line, init: holdsState(type) ? X : ZERO });
-    for (const use of module.uses) {
-      if (draft.overflow) tree.fail(draft.overflow, use.line);
-      const used = tree.resolve(use);
-      if (used instanceof Module) this.addBlock(use, used, bound, scope);
-      else this.addPart(use, used, bound, scope);
-    }
+    for (const [net, level] of module.initialLevels) this.initialLevels.set(bound(net), level);
+    module.forEachCell((type, inputs, output, line) =>
+      draft.addCell(type, inputs.map(bound), bound(output), { scope, line, init: holdsState(type) ? X : ZERO }),
+    );
+    module.forEachUse((use) => {
+      const refusal = draft.refusal();
+      if (refusal) tree.fail(refusal, use.line);
+      const used = getOrCreate(this.resolved, use.kind, () => tree.resolve(use.kind, use.line));
+      if (used instanceof Module) {
+        const inner = draft.scopes.push({ name: useNames.nameOf(use.nameId), parent: scope }) - 1;
+        return this.addBlock(use, used, bound, inner);
+      }
+      draft.instances.names.pushFrom(useNames, use.nameId);
+      this.addPart(use, used, bound, scope);
+    });
   }
 
-  private addBlock(use: ModuleUse, module: Module, outer: (own: number) => number, parent: number): void {
+  private addBlock(use: ModuleUse, module: Module, outer: (own: number) => number, scope: number): void {
     const ports = portsByName(module);
     const nets = this.unboundNets(module);
     for (const { name, nets: given } of use.connections) {
@@ -100,58 +134,30 @@ class Flattener {
         else this.join(nets[inner], outer(net), use.line);
       });
     }
-    this.expand(module, nets, this.draft.scopes.push({ name: use.name, parent }) - 1);
+    this.expand(module, nets, scope);
   }
 
-  private addPart(
-    { name, connections, line }: ModuleUse,
-    part: Part,
-    outer: (own: number) => number,
-    scope: number,
-  ): void {
-    const connected = new Map<string, number>();
+  private addPart({ connections, line }: ModuleUse, part: Part, outer: (own: number) => number, scope: number): void {
+    const layout = layoutOf(part);
+    const connected: number[] = [];
+    while (connected.length < layout.terminals) connected.push(NONE);
     for (const { name: pin, nets } of connections) {
       if (nets.length === 0 || part.ignored?.includes(pin)) continue;
-      if (!pinsOf(part).includes(pin)) this.tree.fail(unknownName('pin', pin, pinsOf(part)), line);
+      const place = layout.places.get(pin) ?? Infinity;
+      if (place >= layout.terminals) this.tree.fail(unknownName('pin', pin, pinsOf(part)), line);
       if (nets.length > 1) this.tree.fail(`pin ${quote(pin)} is 1 wide, not ${nets.length}`, line);
-      connected.set(pin, outer(nets[0]));
+      connected[place] = outer(nets[0]);
     }
-    this.draft.addInstance(name, part, connected, { scope, line });
-  }
-
-  private canonical(net: number): number {
-    const { joinedTo } = this;
-    let root = net;
-    while (joinedTo.has(root)) root = joinedTo.get(root) as number;
-    for (let step = net; step !== root;) {
-      const next = joinedTo.get(step) as number;
-      joinedTo.set(step, root);
-      step = next;
-    }
-    return root;
+    this.draft.addNamedInstance(layout, connected, { scope, line });
   }
 
   private join(first: number, second: number, line: number): void {
-    const [a, b] = [this.canonical(first), this.canonical(second)];
+    const { draft, sources } = this;
+    const [a, b] = [draft.canonical(first), draft.canonical(second)];
     if (a === b) return;
-    if (!this.sources.has(b)) this.joinedTo.set(b, a);
-    else if (!this.sources.has(a)) this.joinedTo.set(a, b);
+    if (!sources.has(b)) draft.join(b, a);
+    else if (!sources.has(a)) draft.join(a, b);
     else this.tree.fail('this joins two nets that are each an input or a constant', line);
-  }
-
-  private finish(): Netlist {
-    const { draft, initialLevels } = this;
-    // Nets are renumbered as the draft finishes, so those with initial values ride along as a last signal.
-    draft.signals.push({ name: '', scope: ROOT_SCOPE, nets: initialLevels.map(([net]) => net) });
-    const finished = draft.finish((net) => this.canonical(net));
-    const netlist = { ...finished, signals: finished.signals.slice(0, -1) };
-    const drivers = firstDrivers(netlist);
-    finished.signals[netlist.signals.length].nets.forEach((net, index) => {
-      const cell = drivers[net];
-      if (cell !== NONE && holdsState(typeOf(netlist, cell))) netlist.cellInit[cell] = initialLevels[index][1];
-    });
-    this.markSharedNets(netlist);
-    return netlist;
   }
 
   /** Only tri-state cells may drive a net together. */
@@ -159,13 +165,13 @@ class Flattener {
     const drivers = firstDrivers(netlist);
     const inputs = new Set(netsOfPorts(allInputPorts(netlist)));
     const isTristate = (cell: number): boolean => typeOf(netlist, cell).role === 'tristate';
+    const fail = (cell: number, cause: string): never => this.tree.fail(cause, netlist.cellLine[cell]);
     netlist.cellOutput.forEach((net, cell) => {
-      const fail = (cause: string): never => this.tree.fail(cause, netlist.cellLine[cell]);
-      if (net < CONSTANT_NETS) fail(`this drives a net that is tied to ${net}`);
-      if (inputs.has(net)) fail(`${quote(netName(netlist, net))} is an input, so nothing may drive it`);
+      if (net < CONSTANT_NETS) fail(cell, `this drives a net that is tied to ${net}`);
+      if (inputs.has(net)) fail(cell, `${quote(netName(netlist, net))} is an input, so nothing may drive it`);
       if (isTristate(cell) && isTristate(drivers[net])) netlist.netKind[net] = SHARED_NET;
       else if (drivers[net] !== cell)
-        fail(`${quote(netName(netlist, net))} is already driven, at line ${netlist.cellLine[drivers[net]]}`);
+        fail(cell, `${quote(netName(netlist, net))} is already driven, at line ${netlist.cellLine[drivers[net]]}`);
     });
   }
 }

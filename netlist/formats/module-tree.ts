@@ -1,8 +1,7 @@
-import type { CellType } from '../cells.js';
 import { InputError, listed, quote, unknownName } from '../errors.js';
 import type { Part, PartLibrary } from '../library.js';
 import { LIMITS } from '../limits.js';
-import { type BitRange, CONSTANT_NETS } from '../netlist.js';
+import { Module, type NamedNets } from './module.js';
 import { YOSYS_CELLS } from './yosys-cells.js';
 
 export interface HierarchyOptions {
@@ -10,58 +9,6 @@ export interface HierarchyOptions {
   readonly top?: string;
   /** Defines the cells that the file uses and does not define. */
   readonly library?: PartLibrary;
-}
-
-/** Each module numbers its own nets: the constants, the clock of flip-flops that name none, then the rest. */
-export const IMPLIED_CLOCK = CONSTANT_NETS;
-export const FIRST_OWN_NET = IMPLIED_CLOCK + 1;
-
-export interface NamedNets {
-  readonly range?: BitRange;
-  readonly name: string;
-  readonly nets: readonly number[];
-}
-
-export interface ModulePort extends NamedNets {
-  readonly direction: 'input' | 'output' | 'inout';
-  readonly line: number;
-}
-
-export interface ModuleCell {
-  readonly type: CellType;
-  readonly inputs: readonly number[];
-  readonly output: number;
-  readonly line: number;
-}
-
-/** An instance of another module or of a library part. */
-export interface ModuleUse {
-  name: string;
-  readonly kind: string;
-  readonly connections: readonly NamedNets[];
-  readonly line: number;
-}
-
-/** One module as a file states it, before its hierarchy is flattened. */
-export class Module {
-  netCount: number = FIRST_OWN_NET;
-  readonly ports: ModulePort[] = [];
-  readonly signals: NamedNets[] = [];
-  readonly cells: ModuleCell[] = [];
-  readonly uses: ModuleUse[] = [];
-  /** Pairs of nets that are one net. */
-  readonly joins: { readonly nets: readonly [number, number]; readonly line: number }[] = [];
-  /** The level at power-up of the storage that drives a net, where it is not x. */
-  readonly initialLevels = new Map<number, number>();
-
-  constructor(
-    readonly name: string,
-    readonly line: number,
-  ) {}
-
-  addNet(): number {
-    return this.netCount++;
-  }
 }
 
 interface Extent {
@@ -92,7 +39,7 @@ export class ModuleTree {
     return module;
   }
 
-  resolve({ kind, line }: ModuleUse): Module | Part {
+  resolve(kind: string, line: number): Module | Part {
     const found = this.modules.get(kind) ?? YOSYS_CELLS.find(kind) ?? this.library?.find(kind);
     if (found) return found;
     if (/^\$[a-z]/.test(kind) && !kind.startsWith('$paramod')) {
@@ -101,6 +48,13 @@ export class ModuleTree {
     const known = kind.startsWith('$_') ? YOSYS_CELLS.names : [...this.modules.keys(), ...(this.library?.names ?? [])];
     if (this.library || kind.startsWith('$_')) this.fail(unknownName('cell', kind, known), line);
     return this.fail(`unknown cell ${quote(kind)}: the file does not define it, and no library was given`, line);
+  }
+
+  /** Whether any module has a signal of this name. */
+  names(name: string): boolean {
+    const has = ({ netNames, signals }: Module): boolean =>
+      netNames.find(name) >= 0 || signals.some((signal) => signal.name === name);
+    return [...this.extents.keys()].some(has);
   }
 
   fail(cause: string, line?: number): never {
@@ -112,25 +66,24 @@ export class ModuleTree {
     const known = this.extents.get(module);
     if (known) return known;
     const path = [...enclosing, module];
-    const pins = module.cells.reduce((sum, { inputs }) => sum + inputs.length, 0);
+    const namedBits = module.namedNets.length + bitsIn(module.signals) + bitsIn(module.ports);
     const extent = {
-      cells: module.cells.length + module.uses.length,
-      connections: module.netCount + module.joins.length + pins + bitsIn(module.signals) + bitsIn(module.ports),
+      cells: module.cellCount + module.useCount,
+      connections: module.netCount + module.joins.length + module.pinCount + namedBits,
       depth: 0,
     };
     const tooDeep = `modules may nest at most ${LIMITS.blockDepth} deep`;
     if (enclosing.length > LIMITS.blockDepth) this.fail(tooDeep, module.line);
-    for (const use of module.uses) {
-      const child = this.resolve(use);
-      extent.connections += bitsIn(use.connections);
+    for (const [kind, use] of module.kinds) {
+      const child = this.resolve(kind, use.line);
       if (!(child instanceof Module)) continue;
       if (path.includes(child)) {
         const loop = [...path.slice(path.indexOf(child)), child].map(({ name }) => quote(name));
         this.fail(`a module contains itself: ${listed(loop)}`, use.line);
       }
       const inner = this.measure(child, path);
-      extent.cells += inner.cells;
-      extent.connections += inner.connections;
+      extent.cells += use.count * inner.cells;
+      extent.connections += use.count * inner.connections;
       extent.depth = Math.max(extent.depth, inner.depth + 1);
     }
     if (extent.depth > LIMITS.blockDepth) this.fail(tooDeep, module.line);

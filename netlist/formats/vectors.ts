@@ -1,8 +1,8 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError, listed, quote, unknownName } from '../errors.js';
-import { normaliseText } from '../files.js';
 import { type Levels, type Value, parseLevels } from '../logic.js';
 import { type Netlist, type Port, allInputPorts } from '../netlist.js';
+import { normaliseText } from '../text.js';
 
 /** The values of some ports in one cycle. */
 export type Vector = Readonly<Record<string, Value>>;

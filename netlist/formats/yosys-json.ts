@@ -1,13 +1,14 @@
 import { FLIP_FLOP } from '../cells.js';
 import { getOrCreate } from '../collections.js';
 import { InputError, listed, quote } from '../errors.js';
-import { normaliseText } from '../files.js';
 import { LIMITS } from '../limits.js';
 import { type BitRange, type Netlist, unusualRange } from '../netlist.js';
 import { inferClocks } from '../passes/clocks.js';
+import { normaliseText } from '../text.js';
 import { flatten } from './flatten.js';
 import { type Json, JsonObject, parseJson } from './located-json.js';
-import { type HierarchyOptions, IMPLIED_CLOCK, Module, ModuleTree, type NamedNets } from './module-tree.js';
+import { type HierarchyOptions, ModuleTree } from './module-tree.js';
+import { IMPLIED_CLOCK, Module, type NamedNets } from './module.js';
 import { withoutYosysEscape } from './yosys-names.js';
 
 const DIRECTIONS = ['input', 'output', 'inout'] as const;
@@ -52,7 +53,7 @@ class YosysJsonReader {
   }
 
   defaultTop(): string {
-    const used = new Set([...this.modules.values()].flatMap(({ uses }) => uses.map(({ kind }) => kind)));
+    const used = new Set([...this.modules.values()].flatMap(({ kinds }) => [...kinds.keys()]));
     const names = [...this.modules.keys()];
     const tops = this.markedTop.length > 0 ? this.markedTop : names.filter((name) => !used.has(name));
     if (tops.length > 1) this.fail(`several modules could be the top (${listed(tops.map(quote))}); choose one`);
@@ -147,9 +148,9 @@ class YosysJsonReader {
         const nets = connections.find((each) => each.name === pin)?.nets;
         return nets?.length === 1 ? nets[0] : this.fail(`${quote(name)} needs one bit on ${pin}`, line);
       });
-      module.cells.push({ type: FLIP_FLOP, inputs: [data, IMPLIED_CLOCK], output, line });
+      module.addCell(FLIP_FLOP, [data, IMPLIED_CLOCK], output, line);
     } else if (!PASSED_OVER.has(kind)) {
-      module.uses.push({ name, kind, connections, line });
+      module.addUse(name, kind, connections, line);
     }
   }
 }

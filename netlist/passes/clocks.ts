@@ -1,5 +1,5 @@
 import { MAIN_CLOCK } from '../clocking.js';
-import { type Clock, NONE, type Netlist, firstDrivers, inputsOf, typeOf } from '../netlist.js';
+import { type Clock, NONE, type Netlist, amended, firstDrivers, inputsOf, typeOf } from '../netlist.js';
 
 /** Makes the one-bit inputs of these names clocks, or the reset. Other names are passed over. */
 export function withClocking(netlist: Netlist, clocks: readonly Omit<Clock, 'net'>[], reset?: string): Netlist {
@@ -9,7 +9,7 @@ export function withClocking(netlist: Netlist, clocks: readonly Omit<Clock, 'net
   const resetPort = netlist.reset ?? scalar(reset);
   if (added.length === 0 && resetPort === netlist.reset) return netlist;
   const inputs = netlist.inputs.filter((port) => port !== resetPort && !added.some(({ name }) => name === port.name));
-  return { ...netlist, inputs, clocks: [...netlist.clocks, ...added], reset: resetPort };
+  return amended(netlist, { inputs, clocks: [...netlist.clocks, ...added], reset: resetPort });
 }
 
 /**

@@ -123,17 +123,19 @@ test('an output that carries the clock gets a warning', async () => {
 });
 
 test('a netlist too large for the heap is refused with the setting that would hold it', () => {
-  const { run } = scratch({ 'big.v': `module t(input a, output y);\n${'not (y, a);\n'.repeat(1_000_000)}endmodule` });
+  const { run } = scratch({
+    'big.v': `module t(input a, output y);\n${'assign y = {a, a} + {a, a};\n'.repeat(500_000)}endmodule`,
+  });
   const { status, stderr } = run(
     process.execPath,
-    '--max-old-space-size=256',
+    '--max-old-space-size=64',
     join(ROOT, 'dist/cli/main.js'),
     'timing',
     'big.v',
   );
   expect([status, stderr]).toEqual([
     2,
-    expect.stringMatching(/^error: big\.v: 1000001 statements need more memory.*size=1024\n$/),
+    expect.stringMatching(/^error: big\.v(:\d+)?: it needs more memory.*size=1024\n$/),
   ]);
 });
 

@@ -18,6 +18,6 @@ test.for(LIBRARY_NAMES.flatMap((library) => CIRCUITS.map((circuit) => [library, 
 
 test('a file of too many values is refused', () => {
   expect(() => parseLiberty(`g(${'1,'.repeat(8_000_001)})`, 'a.lib')).toThrow(
-    'a.lib:1: a Liberty file may have at most 8000000 statements and values',
+    'a.lib:1: a cell, or the rest of a library, may have at most 8000000 statements and values',
   );
 });

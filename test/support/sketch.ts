@@ -19,6 +19,6 @@ export function sketch(inputs: string, outputs: string, cells: SketchCell[]) {
     if (cells.filter(([other]) => other === output).length > 1) draft.netKind[netOf(output)] = SHARED_NET;
     draft.addCell(type, names(pins).map(netOf), netOf(output), { init, line: cell + 1 });
   });
-  draft.signals = [...nets].map(([name, net]) => ({ name, scope: 0, nets: [net] }));
+  for (const [name, net] of nets) draft.signals.push({ name, scope: 0, nets: [net] });
   return inferClocks(draft.finish());
 }

@@ -1,5 +1,6 @@
 import { InputError, formatLocation, quote } from '../../errors.js';
 import type { Part, PartLibrary } from '../../library.js';
+import type { Text } from '../../text.js';
 import { childOf, childrenOf, faultAt, numberOf } from './attributes.js';
 import { readPart } from './part.js';
 import { type CellPower, type PowerContext, readPower } from './power.js';
@@ -25,13 +26,14 @@ export interface LibertyLibrary {
   /** @internal */ readonly wireLoad?: WireLoad;
 }
 
-function lazyCell(source: Statement, context: TimingContext & PowerContext): LibertyCell {
-  const [name] = source.values;
-  const lazily = <T>(read: () => T): (() => T) => {
+function lazyCell(heading: Statement, context: TimingContext & PowerContext): LibertyCell {
+  const [name] = heading.values;
+  let whole: Statement | undefined;
+  const lazily = <T>(read: (source: Statement) => T): (() => T) => {
     let known: T | undefined;
     return () => {
       try {
-        return (known ??= read());
+        return (known ??= read((whole ??= { ...heading, body: heading.readBody?.() })));
       } catch (error) {
         if (!(error instanceof InputError) || !error.location) throw error;
         const cause = error.message.slice(`${formatLocation(error.location)}: `.length);
@@ -41,10 +43,10 @@ function lazyCell(source: Statement, context: TimingContext & PowerContext): Lib
   };
   return {
     name,
-    area: lazily(() => numberOf(source, 'area') ?? 0),
-    part: lazily(() => readPart(source)),
-    timing: lazily(() => readTiming(source, context)),
-    power: lazily(() => readPower(source, context)),
+    area: lazily((source) => numberOf(source, 'area') ?? 0),
+    part: lazily(readPart),
+    timing: lazily((source) => readTiming(source, context)),
+    power: lazily((source) => readPower(source, context)),
   };
 }
 
@@ -63,7 +65,7 @@ function contextOf(library: Statement): TimingContext & PowerContext {
 }
 
 /** Reads a Liberty file. Unknown groups and attributes are passed over, and a cell is examined only when it is used. */
-export function parseLiberty(text: string, file = 'cells.lib'): LibertyLibrary {
+export function parseLiberty(text: Text, file = 'cells.lib'): LibertyLibrary {
   const statements = parseStatements(text, file);
   const [library, second] = statements.filter(({ name, body }) => name === 'library' && body);
   if (!library) throw new InputError('there is no library group in it', { file, line: 1 });
@@ -75,7 +77,7 @@ export function parseLiberty(text: string, file = 'cells.lib'): LibertyLibrary {
   const context = contextOf(library);
   const cells = new Map<string, LibertyCell>();
   for (const source of childrenOf(library, 'cell')) {
-    if (source.values.length !== 1 || !source.body) throw faultAt(source, 'a cell needs one name and a body');
+    if (source.values.length !== 1 || !source.readBody) throw faultAt(source, 'a cell needs one name and a body');
     if (cells.has(source.values[0])) throw faultAt(source, `cell ${quote(source.values[0])} is defined twice`);
     cells.set(source.values[0], lazyCell(source, context));
   }

@@ -1,5 +1,6 @@
 import { InputError, quote } from '../../errors.js';
-import { normaliseText } from '../../files.js';
+import { LIMITS, checkHeap, sizeText } from '../../limits.js';
+import { type Text, TextCursor } from '../../text.js';
 import { LIBERTY_LIMITS } from './limits.js';
 
 /** `name : value;`, `name(values);` or, with a body, the group `name(values) { … }`. */
@@ -9,6 +10,8 @@ export interface Statement {
   readonly file: string;
   readonly line: number;
   readonly body?: Statement[];
+  /** A library's cell has this in place of a body, since a design uses few of them. */
+  readonly readBody?: () => Statement[];
 }
 
 const NAME = /[\w.$-]+/y;
@@ -17,17 +20,28 @@ const CONTINUATION = /\\[ \t]*\n/g;
 const END_OF_VALUE = /[;{}\n"\\]|\/[*/]/g;
 const END_OF_ARGUMENT = /[,(){};\n"\\]|\/[*/]/g;
 
-class Parser {
-  private at = 0;
-  private line = 1;
+/** Groups for current sources, noise and variation. Nothing reads them, and they are most of a large library. */
+const BULKY_GROUP =
+  /\b(?:output_current|receiver_capacitance|ccsn|(?:in|out)put_ccb|ecsm|ocv|compact_ccs|dynamic_current)\w{0,40} ?\([^()\n]{0,200}\) ?\{/;
+const LANDMARK = new RegExp(`[{}"]|/[*/]|${BULKY_GROUP.source}`, 'g');
+const ITEMS_BETWEEN_HEAP_CHECKS = 1 << 16;
+
+class Parser extends TextCursor {
   private items = 0;
+  /** While a cell is passed over, the parts of its text that are worth keeping, and where the next one starts. */
+  private kept: Buffer[] = [];
+  private keptFrom?: number;
 
   constructor(
-    private readonly text: string,
+    text: Text,
     private readonly file: string,
-  ) {}
+    line = 1,
+  ) {
+    super(text, line);
+  }
 
-  parse(): Statement[] {
+  /** `cellDepth` is how many groups lie around a cell. */
+  parse(cellDepth?: number): Statement[] {
     const top: Statement[] = [];
     const open: Statement[] = [];
     for (let next = this.peek(); next !== undefined; next = this.peek()) {
@@ -36,7 +50,9 @@ class Parser {
         this.at++;
         continue;
       }
-      const statement = this.statement();
+      let statement = this.statement();
+      if (statement.body && statement.name === 'cell' && open.length === cellDepth)
+        statement = this.putAside(statement);
       (open.at(-1)?.body ?? top).push(statement);
       if (statement.body && open.push(statement) > LIBERTY_LIMITS.nesting) {
         this.fail(`groups may nest at most ${LIBERTY_LIMITS.nesting} deep`);
@@ -45,6 +61,55 @@ class Parser {
     const unclosed = open.at(-1);
     if (unclosed) this.fail(`the file ends inside this ${quote(unclosed.name)} group`, unclosed.line);
     return top;
+  }
+
+  override nextPiece(): boolean {
+    if (this.keptFrom !== undefined) this.keepUpTo(this.text.length, 0);
+    return super.nextPiece();
+  }
+
+  private keepUpTo(end: number, next?: number): void {
+    this.kept.push(Buffer.from(this.text.slice(this.keptFrom, end)));
+    this.keptFrom = next;
+  }
+
+  /** Keeps a cell's body as bytes, off the heap. Its name is copied too, or it would keep the file's text alive. */
+  private putAside(cell: Statement): Statement {
+    const { line } = this;
+    [this.kept, this.keptFrom] = [[], this.at];
+    this.skipBody(cell);
+    this.keepUpTo(this.at - 1);
+    const readBody = bodyReader(this.kept, this.file, line);
+    return { ...cell, values: cell.values.map((value) => Buffer.from(value).toString()), body: undefined, readBody };
+  }
+
+  /** Stops after the brace that closes the group. */
+  private skipBody(cell: Statement): void {
+    for (let depth = 1; depth > 0;) {
+      LANDMARK.lastIndex = this.at;
+      const found = LANDMARK.exec(this.text);
+      this.moveTo(found?.index ?? this.text.length);
+      if (!found) {
+        if (!this.nextPiece()) this.fail("the file ends inside this 'cell' group", cell.line);
+      } else if (found[0] === '"') this.skipString();
+      else if (found[0] === '/*') this.skipComment();
+      else if (found[0] === '//') this.at = this.endOfLine();
+      else if (found[0].length > 1 && this.keptFrom !== undefined) this.leaveOut(found[0].length, cell);
+      else {
+        depth += found[0] === '}' ? -1 : 1;
+        this.at += found[0].length;
+      }
+    }
+  }
+
+  /** Only a bulky group's line ends are kept, so that later lines keep their numbers. */
+  private leaveOut(headLength: number, cell: Statement): void {
+    const { line } = this;
+    this.keepUpTo(this.at);
+    this.at += headLength;
+    this.skipBody(cell);
+    this.kept.push(Buffer.alloc(this.line - line, '\n'));
+    this.keptFrom = this.at;
   }
 
   private statement(): Statement {
@@ -85,9 +150,7 @@ class Parser {
   }
 
   private skipComment(): void {
-    const end = this.text.indexOf('*/', this.at + 2);
-    if (end < 0) this.fail('this comment is never closed');
-    this.moveTo(end + 2);
+    if (!this.skipBlockComment()) this.fail('this comment is never closed');
   }
 
   private bracketedValues(): string[] {
@@ -107,37 +170,33 @@ class Parser {
   }
 
   private quoted(): string {
-    let end = this.text.indexOf('"', this.at + 1);
-    while (this.text[end - 1] === '\\') end = this.text.indexOf('"', end + 1);
-    if (end < 0) this.fail('this string is never closed');
-    const content = this.moveTo(end + 1).slice(1, -1);
+    let content = '';
+    this.skipString((part) => {
+      if ((content += part).length > LIBERTY_LIMITS.stringLength)
+        this.fail(`a string may have at most ${LIBERTY_LIMITS.stringLength} characters`);
+    });
     return content.includes('\\') ? content.replace(CONTINUATION, '') : content;
   }
 
-  /** Returns the text passed over. */
-  private moveTo(end: number): string {
-    const passed = this.text.slice(this.at, end);
-    for (let at = passed.indexOf('\n'); at >= 0; at = passed.indexOf('\n', at + 1)) this.line++;
-    this.at = end;
-    return passed;
+  /** `onPart` hears what is between the quotes, a piece at a time. */
+  private skipString(onPart?: (part: string) => void): void {
+    const { line } = this;
+    this.at++;
+    for (;;) {
+      let end = this.text.indexOf('"', this.at);
+      while (end > 0 && this.text[end - 1] === '\\') end = this.text.indexOf('"', end + 1);
+      onPart?.(this.text.slice(this.at, end < 0 ? undefined : end));
+      this.moveTo(end < 0 ? this.text.length : end + 1);
+      if (end >= 0) return;
+      if (!this.nextPiece()) this.fail('this string is never closed', line);
+    }
   }
 
   /** The next character after any spaces, comments and line continuations. */
   private peek(): string | undefined {
-    const { text } = this;
-    for (;;) {
-      const next = text[this.at];
-      if (next === '\n') this.line++;
-      if (next === ' ' || next === '\n' || next === '\t' || next === '\\' || next === '\f') {
-        this.at++;
-      } else if (next === '/' && text[this.at + 1] === '*') {
-        this.skipComment();
-      } else if (next === '/' && text[this.at + 1] === '/') {
-        const end = text.indexOf('\n', this.at);
-        this.at = end < 0 ? text.length : end;
-      } else {
-        return next;
-      }
+    for (; ; this.at++) {
+      if (!this.skipSpace()) this.fail('this comment is never closed');
+      if (this.text[this.at] !== '\\') return this.text[this.at];
     }
   }
 
@@ -149,7 +208,9 @@ class Parser {
 
   private countItem(): void {
     const { items } = LIBERTY_LIMITS;
-    if (++this.items > items) this.fail(`a Liberty file may have at most ${items} statements and values`);
+    if (++this.items > items)
+      this.fail(`a cell, or the rest of a library, may have at most ${items} statements and values`);
+    if (this.items % ITEMS_BETWEEN_HEAP_CHECKS === 0) checkHeap({ file: this.file, line: this.line });
   }
 
   private unexpected(wanted: string): never {
@@ -162,7 +223,15 @@ class Parser {
   }
 }
 
+function bodyReader(kept: readonly Buffer[], file: string, line: number): () => Statement[] {
+  return () => {
+    if (kept.reduce((bytes, { length }) => bytes + length, 0) > LIMITS.heldBytes)
+      throw new InputError(`it is larger than the limit of ${sizeText(LIMITS.heldBytes)}`, { file, line });
+    return new Parser([Buffer.concat(kept).toString()], file, line).parse();
+  };
+}
+
 /** The statements of a file, with no regard to what they mean. Semicolons and quotes are optional. */
-export function parseStatements(text: string, file: string): Statement[] {
-  return new Parser(normaliseText(text), file).parse();
+export function parseStatements(text: Text, file: string): Statement[] {
+  return new Parser(text, file).parse(1);
 }

@@ -2,6 +2,7 @@ import { getOrCreate } from '../../collections.js';
 import { type Condition, allOf } from '../../conditions.js';
 import { TICKS_PER_PS } from '../../delays.js';
 import { quote } from '../../errors.js';
+import type { Text } from '../../text.js';
 import { parseCondition } from './condition.js';
 import {
   CORNERS,
@@ -279,6 +280,6 @@ class SdfParser {
 }
 
 /** Calls `visit` with each entry in turn, at one corner. */
-export function parseSdf(text: string, file: string, corner: Corner, visit: (entry: Entry) => void): Skipped {
+export function parseSdf(text: Text, file: string, corner: Corner, visit: (entry: Entry) => void): Skipped {
   return new SdfParser(new Tokens(text, file), CORNERS.indexOf(corner), visit).parse();
 }

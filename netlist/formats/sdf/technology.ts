@@ -3,6 +3,7 @@ import type { Delays, Technology } from '../../delays.js';
 import { InputError, listed, quote, unknownName } from '../../errors.js';
 import type { Netlist } from '../../netlist.js';
 import { type DelayChoice, technologyOf } from '../../technology/built-in.js';
+import type { Text } from '../../text.js';
 import { ArcOverrides } from './arcs.js';
 import { CheckOverrides } from './checks.js';
 import {
@@ -114,7 +115,7 @@ function skippedNotes(skipped: Skipped): string[] {
 }
 
 /** The delays and timing checks of an SDF file, over those of a base technology. `file` appears in messages. */
-export function sdfTechnology(text: string, file = 'delays.sdf', options: SdfOptions = {}): Technology {
+export function sdfTechnology(text: Text, file = 'delays.sdf', options: SdfOptions = {}): Technology {
   const { corner = DEFAULTS.corner } = options;
   if (!CORNERS.includes(corner)) throw new InputError(unknownName('corner', String(corner), CORNERS));
   const base = technologyOf(options.base ?? 'zero');

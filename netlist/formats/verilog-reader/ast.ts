@@ -1,4 +1,6 @@
 import type { Levels } from '../../logic.js';
+import type { Declarations } from './declarations.js';
+import type { PackedStatements } from './packed.js';
 import type { Timescale } from './preprocessor.js';
 
 /** A bare string is a name. Most of a large netlist is names, and they then cost no object each. */
@@ -27,6 +29,8 @@ export interface Declaration {
   tiedTo?: number;
   /** A reg's value at power-up. */
   init?: Expr;
+  /** From its drivers to its readers. */
+  delays?: Bindings;
   attributes?: ReadonlyMap<string, string>;
 }
 
@@ -64,6 +68,21 @@ export interface Assignment {
   readonly delays?: Bindings;
   readonly isBlocking?: boolean;
   readonly allowsImplicitNets?: boolean;
+}
+
+/** Some of a module's packed statements, by the words that they fill. */
+export interface PackedRun {
+  readonly kind: 'packed';
+  readonly from: number;
+  readonly to: number;
+  readonly allowsImplicitNets: boolean;
+}
+
+export interface Defparam {
+  readonly position: number;
+  /** Instances, then the parameter. */
+  readonly path: readonly string[];
+  readonly value: Expr;
 }
 
 export type Statement =
@@ -118,9 +137,11 @@ export interface Module {
   readonly position: number;
   readonly timescale: Timescale;
   readonly ports: string[];
-  readonly declarations: Map<string, Declaration>;
+  readonly declarations: Declarations;
   readonly parameters: Parameter[];
-  readonly items: (Instantiation | Assignment | Process)[];
+  readonly defparams: Defparam[];
+  readonly items: (Instantiation | Assignment | Process | PackedRun)[];
+  readonly packed: PackedStatements;
   readonly paths: PathDelay[];
   readonly checks: SpecifiedCheck[];
   /** For a user-defined primitive: its rows, without white space. */

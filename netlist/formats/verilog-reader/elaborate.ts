@@ -2,18 +2,22 @@ import { cachedPer, getOrCreate, range } from '../../collections.js';
 import { NetlistDraft } from '../../draft.js';
 import { InputError, closestName, quote } from '../../errors.js';
 import type { Part, PartLibrary } from '../../library.js';
-import { LIMITS } from '../../limits.js';
+import { LIMITS, checkHeap } from '../../limits.js';
 import { X } from '../../logic.js';
 import { bitName } from '../../names.js';
 import { type Netlist, ROOT_SCOPE, makePort } from '../../netlist.js';
-import type { Assignment, Bindings, Declaration, Expr, Instantiation, Module, Statement } from './ast.js';
+import type { Assignment, Bindings, Declaration, Instantiation, Module } from './ast.js';
 import { type Constants, arcsOf, boundsOf } from './constants.js';
+import { Defparams, type Setting } from './defparams.js';
 import { type Site, type Terminal, connectionsOf, gatePrimitive } from './instances.js';
-import { ProcessLowering } from './processes.js';
+import { type PortNets, declareNets, startLevelsOf } from './nets.js';
+import { type Leaf, PackedExpansion, type Plan, type Surroundings, planOf } from './packed-expansion.js';
+import type { Pattern } from './packed.js';
 import { constantIn, constantsOf, overridesOf } from './parameters.js';
+import { ProcessLowering } from './processes.js';
 import { Scope } from './scope.js';
-import { specificationOf } from './specification.js';
 import { type Sources, beyond } from './sources.js';
+import { specificationOf } from './specification.js';
 import { specifiedPart } from './specified-part.js';
 import { type Primitive, primitiveOf } from './udp.js';
 import { type Arcs, Wiring } from './wiring.js';
@@ -27,6 +31,22 @@ export interface Context {
   readonly parts: Map<string, Part>;
 }
 
+/** A module with its parameters applied. */
+interface Definition {
+  readonly constants: Constants;
+  readonly terminals: readonly Terminal[];
+  /** If it has a `specify` block. */
+  readonly part?: Part;
+}
+
+/** The module instance whose statements are being expanded. */
+interface Place extends Site {
+  readonly depth: number;
+  readonly defparams: Defparams;
+  arcsOf(delays?: Bindings): Arcs | undefined;
+}
+
+const STEPS_BETWEEN_HEAP_CHECKS = 1 << 14;
 const gateTerminals = new Map<number, Terminal[]>();
 
 const terminalsOfPart = cachedPer(({ inputs, outputs, ignored = [] }: Part): Terminal[] => [
@@ -37,6 +57,10 @@ const terminalsOfPart = cachedPer(({ inputs, outputs, ignored = [] }: Part): Ter
 /** Flattens one top module into a netlist. */
 export class Elaboration {
   private readonly wiring: Wiring;
+  /** Those whose parameters are left as they are. */
+  private readonly definitions = new Map<Module, Definition>();
+  private readonly plans = new Map<Pattern, Plan>();
+  private steps = 0;
 
   constructor(
     private readonly context: Context,
@@ -51,18 +75,17 @@ export class Elaboration {
   /** An `inout` is an output if something inside drives it, and an input otherwise. */
   netlist(constants = constantsOf(this.top, new Map(), this.wiring, this.context.sources)): Netlist {
     const { top, wiring } = this;
+    const terminals = this.terminalsOf(top, constants);
     const scope = this.expand(top, ROOT_SCOPE, constants, [], this.depth);
-    for (const { name, isOutput } of this.terminalsOf(top, constants)) {
+    for (const { name, isOutput } of terminals) {
       const { direction, position } = top.declarations.get(name) as Declaration;
-      const nets = scope.targets(name);
-      const isDriven = nets.some((net) => wiring.isDriven(net));
+      const isDriven = scope.targets(name).some((net) => wiring.isDriven(net));
       if (direction === 'input' && isDriven)
         this.context.sources.fail(position, `input ${quote(name)} is driven inside ${quote(top.name)}`);
-      wiring.draft[(direction === 'inout' ? isDriven : isOutput) ? 'outputs' : 'inputs'].push(
-        makePort(name, nets, scope.rangeOf(name)),
-      );
+      if (direction === 'inout' ? isDriven : isOutput)
+        wiring.draft.outputs.push(makePort(name, scope.nets(name), scope.rangeOf(name)));
+      else wiring.draft.inputs.push(makePort(name, scope.targets(name), scope.rangeOf(name)));
     }
-    if (this.depth === 0) release(top, scope);
     return wiring.finish();
   }
 
@@ -76,158 +99,173 @@ export class Elaboration {
     });
   }
 
+  private checkRoom(index: number, depth: number): void {
+    if (depth > LIMITS.blockDepth) throw new InputError(`modules may nest at most ${LIMITS.blockDepth} deep`);
+    if (index > LIMITS.moduleInstances)
+      throw new InputError(`a design may have at most ${LIMITS.moduleInstances} module instances`);
+  }
+
   private expand(
     module: Module,
     index: number,
     constants: Constants,
-    ports: readonly (readonly number[] | undefined)[],
+    ports: PortNets,
     depth: number,
+    outer: readonly Setting[] = [],
   ): Scope {
     const { wiring } = this;
-    if (depth > LIMITS.blockDepth) throw new InputError(`modules may nest at most ${LIMITS.blockDepth} deep`);
-    if (index > LIMITS.moduleInstances)
-      throw new InputError(`a design may have at most ${LIMITS.moduleInstances} module instances`);
-    const scope = new Scope(wiring, index);
+    const { sources } = this.context;
+    this.checkRoom(index, depth);
+    const warn = (cause: string): void => sources.warn(wiring.position, cause);
+    const scope = new Scope(wiring, index, module.declarations.names, warn);
     for (const [name, constant] of constants) scope.constants.set(name, constant);
-    const bound = new Map(module.ports.map((name, place) => [name, ports[place]]));
-    const startLevels = new Map<number, number>();
-    const start = (target: Expr, value: Expr): void => {
-      const levels = constantIn(scope, value).levels ?? [];
-      scope.targets(target).forEach((net, bit) => startLevels.set(net, Math.min(levels[bit] ?? 0, X)));
+    const own = module.defparams.map(({ path, position, value }) => ({
+      path,
+      position,
+      value: sources.at(position, () => constantIn(scope, value)),
+    }));
+    const place: Place = {
+      scope,
+      warn,
+      depth,
+      defparams: new Defparams([...own, ...outer], module, sources),
+      newNet: () => wiring.newNet(),
+      arcsOf: (delays) => delays && around.arcsOf(delays),
     };
-    const startAll = (statement: Statement): void => {
-      if (statement.kind === 'if') beyond("'if' in an 'initial' block");
-      if (statement.kind === 'block') statement.statements.forEach(startAll);
-      else start(statement.target, statement.value);
-    };
-
-    // Ports come first, so that theirs are the names that reports use.
-    for (const isPort of [true, false]) {
-      for (const {
-        name,
-        position,
-        range: declared,
-        isSigned,
-        tiedTo,
-        init,
-        direction,
-      } of module.declarations.values()) {
-        if (bound.has(name) !== isPort) continue;
-        this.context.sources.at(position, () => {
-          if (direction && !isPort)
-            throw new InputError(`${quote(name)} is not in the port list of ${quote(module.name)}`);
-          const { left, right, width } = boundsOf(declared, constants);
-          const newNet = (): number => tiedTo ?? wiring.newNet();
-          scope.declare(name, {
-            nets: bound.get(name) ?? (width === 1 ? [newNet()] : range(width).map(newNet)),
-            left,
-            right,
-            isSigned,
-          });
-          if (init !== undefined) start(name, init);
-        });
-      }
-    }
-    for (const item of module.items)
-      if (item.kind === 'initial') this.context.sources.at(item.position, () => startAll(item.body));
-
-    for (const item of module.items) {
-      wiring.where = { scope: index, line: item.position };
-      const warn = (cause: string): void => this.context.sources.warn(item.position, cause);
-      const arcs = (delays?: Bindings): Arcs | undefined =>
-        delays &&
+    const around: Surroundings = {
+      wiring,
+      sources,
+      arcsOf: (delays) =>
         arcsOf(delays, constants, module.timescale, () =>
           warn("a delay here rounds to 0 at the timescale's precision"),
-        );
-      this.context.sources.at(item.position, () => {
-        if (item.kind === 'instance')
-          this.instantiate(item, { scope, warn, newNet: () => wiring.newNet() }, arcs, depth);
-        else if (item.kind === 'assign') this.assign(scope, item, arcs(item.delays));
+        ),
+      // A `defparam` may change what any module instance is.
+      planOf: (pattern) =>
+        own.length + outer.length > 0
+          ? planOf(pattern, () => undefined)
+          : getOrCreate(this.plans, pattern, () => planOf(pattern, (type) => this.leafOf(type, depth))),
+      expandUnpacked: (statement) => this.expandStatement(statement, place),
+    };
+    declareNets(module, scope, ports, around);
+    const startLevels = startLevelsOf(module, scope, sources);
+    const packed = new PackedExpansion(module, scope, around);
+    for (const item of module.items) {
+      if (item.kind === 'packed') {
+        packed.expand(item);
+        continue;
+      }
+      wiring.moveTo(index, item.position);
+      sources.at(item.position, () => {
+        if (item.kind === 'instance' || item.kind === 'assign') this.expandStatement(item, place);
         else if (item.kind === 'always')
-          new ProcessLowering(wiring, scope, startLevels, ({ delays }) => arcs(delays)).lower(item);
+          new ProcessLowering(wiring, scope, startLevels, ({ delays }) => place.arcsOf(delays)).lower(item);
       });
     }
+    place.defparams.checkAllTaken();
     for (const [net, level] of startLevels) if (!wiring.isDriven(net) && level < X) wiring.copy(net, level);
     return scope;
   }
 
-  private assign(scope: Scope, { target, value, allowsImplicitNets }: Assignment, arcs?: Arcs): void {
-    if (allowsImplicitNets) scope.declareImplicit(target);
-    const targets = scope.targets(target);
-    scope.bits(value, targets.length).forEach((bit, index) => scope.drive(targets[index], bit, arcs));
+  private expandStatement(statement: Instantiation | Assignment, place: Place): void {
+    if (++this.steps % STEPS_BETWEEN_HEAP_CHECKS === 0) checkHeap();
+    if (statement.kind === 'instance')
+      return statement.isPrimitive ? this.addGates(statement, place) : this.instantiate(statement, place);
+    const { scope } = place;
+    const arcs = place.arcsOf(statement.delays);
+    if (statement.allowsImplicitNets) scope.declareImplicit(statement.target);
+    const targets = scope.targets(statement.target);
+    scope.bits(statement.value, targets.length).forEach((bit, index) => scope.drive(targets[index], bit, arcs));
   }
 
-  private instantiate(
-    instance: Instantiation,
-    site: Site,
-    arcs: (delays?: Bindings) => Arcs | undefined,
-    depth: number,
-  ): void {
-    const { wiring, context } = this;
-    if (instance.isPrimitive) {
-      const { cell, outputs } = gatePrimitive(instance);
-      const { length } = instance.values;
-      const terminals = getOrCreate(gateTerminals, length * LIMITS.nets + outputs, () =>
-        range(length).map((place) => ({ name: String(place + 1), width: 1, isOutput: place < outputs })),
-      );
-      const delays = arcs(instance.settings);
-      for (const { nets } of connectionsOf(instance, terminals, site)) {
-        const scalars = nets.map((one) => (one as number[])[0]);
-        for (let output = 0; output < outputs; output++)
-          wiring.add(cell, scalars.slice(outputs), scalars[output], delays);
-      }
-      return;
+  private addGates(instance: Instantiation, place: Place): void {
+    const { cell, outputs } = gatePrimitive(instance);
+    const { length } = instance.values;
+    const terminals = getOrCreate(gateTerminals, length * LIMITS.nets + outputs, () =>
+      range(length).map((index) => ({ name: String(index + 1), width: 1, isOutput: index < outputs })),
+    );
+    const delays = place.arcsOf(instance.settings);
+    for (const { nets } of connectionsOf(instance, terminals, place)) {
+      const scalars = nets.map((one) => (one as number[])[0]);
+      for (let output = 0; output < outputs; output++)
+        this.wiring.add(cell, scalars.slice(outputs), scalars[output], delays);
     }
-    const module = context.modules.get(instance.type);
-    const part = !module || isEmpty(module) ? context.library?.find(instance.type) : undefined;
-    if (part) return this.addPart(instance, part, site);
-    if (!module && hasOnlySupplies(instance)) {
-      const { sources } = context;
-      return sources.warn(
-        this.top.position,
-        `instances of the unknown cell ${quote(instance.type)} carry no signal, and are left out`,
-      );
-    }
-    if (!module) {
-      const guess = closestName(instance.type, [...context.modules.keys(), ...(context.library?.names ?? [])]);
-      const advice = guess
-        ? `Did you mean ${quote(guess)}?`
-        : 'Give the file that defines it with --include, or its library with --liberty.';
-      throw new InputError(`unknown cell ${quote(instance.type)}. ${advice}`);
-    }
-    if (module.table) return this.addPrimitive(instance, module, site, arcs(instance.settings));
+  }
 
-    const constants = constantsOf(module, overridesOf(instance, module, site.scope), wiring, context.sources);
+  private libraryPart(type: string): Part | undefined {
+    const module = this.context.modules.get(type);
+    return !module || isEmpty(module) ? this.context.library?.find(type) : undefined;
+  }
+
+  private leafOf(type: string, depth: number): Leaf | undefined {
+    const [fromLibrary, module] = [this.libraryPart(type), this.context.modules.get(type)];
+    if (fromLibrary || !module || module.table || module.paths.length + module.checks.length === 0)
+      return fromLibrary && { part: fromLibrary };
+    const { part, terminals } = this.definitionOf(module, new Map(), depth);
+    const isPlain = (name: string): boolean => module.declarations.get(name)?.direction !== 'inout';
+    return part && terminals.every(({ name, width }) => width === 1 && isPlain(name))
+      ? { part, order: module.ports }
+      : undefined;
+  }
+
+  private definitionOf(module: Module, overrides: Constants, depth: number): Definition {
+    const known = overrides.size === 0 ? this.definitions.get(module) : undefined;
+    if (known) return known;
+    const constants = constantsOf(module, overrides, this.wiring, this.context.sources);
     const terminals = this.terminalsOf(module, constants);
     if (isEmpty(module) && terminals.some(({ name }) => module.declarations.get(name)?.direction === 'output')) {
       throw new InputError(
         `${quote(module.name)} is an empty shell, so what it does is not known. Give its library with --liberty.`,
       );
     }
-    const specified =
-      module.paths.length + module.checks.length > 0 ? this.partOf(module, constants, depth) : undefined;
-    const { where } = wiring;
+    const part = module.paths.length + module.checks.length > 0 ? this.partOf(module, constants, depth) : undefined;
+    if (overrides.size === 0) this.definitions.set(module, { constants, terminals, part });
+    return { constants, terminals, part };
+  }
+
+  private instantiate(instance: Instantiation, place: Place): void {
+    const { wiring } = this;
+    const fromLibrary = this.libraryPart(instance.type);
+    if (fromLibrary) return this.addPart(instance, fromLibrary, place);
+    const module = this.context.modules.get(instance.type);
+    if (!module) return this.passOverUnknown(instance);
+    if (module.table) return this.addPrimitive(instance, module, place, place.arcsOf(instance.settings));
+
+    const settings = place.defparams.take(instance.name);
+    const inner = settings.filter(({ path }) => path.length > 1);
+    const overrides = overridesOf(instance, module, place.scope, settings, this.context.sources);
+    const { constants, terminals, part } = this.definitionOf(module, overrides, place.depth);
+    const { position } = wiring;
     for (const { name = `${module.name}_${wiring.draft.cellCount}`, nets } of connectionsOf(
       instance,
       terminals,
-      site,
+      place,
     )) {
-      if (specified) {
-        const pins = terminals.flatMap((terminal, place) =>
-          (nets[place] ?? []).map((net, bit, all) => [bitName(makePort(terminal.name, all), bit), net] as const),
+      if (part) {
+        const pins = terminals.flatMap((terminal, index) =>
+          (nets[index] ?? []).map((net, bit, all) => [bitName(makePort(terminal.name, all), bit), net] as const),
         );
-        wiring.addPart(name, specified, new Map(pins));
+        if (inner.length > 0) beyond("a 'defparam' that reaches inside a module with a specify block");
+        wiring.addPart(name, part, new Map(pins));
       } else {
-        this.expand(
-          module,
-          wiring.draft.scopes.push({ name, parent: site.scope.index }) - 1,
-          constants,
-          nets,
-          depth + 1,
-        );
+        const index = wiring.draft.scopes.push({ name, parent: place.scope.index }) - 1;
+        this.expand(module, index, constants, nets, place.depth + 1, inner);
       }
-      wiring.where = where;
+      wiring.moveTo(place.scope.index, position);
     }
+  }
+
+  /** Fails, unless the cell carries no signal. */
+  private passOverUnknown(instance: Instantiation): void {
+    const { sources, modules, library } = this.context;
+    if (hasOnlySupplies(instance)) {
+      const cause = `instances of the unknown cell ${quote(instance.type)} carry no signal, and are left out`;
+      return sources.warn(this.top.position, cause);
+    }
+    const guess = closestName(instance.type, [...modules.keys(), ...(library?.names ?? [])]);
+    const advice = guess
+      ? `Did you mean ${quote(guess)}?`
+      : 'Give the file that defines it with --include, or its library with --liberty.';
+    throw new InputError(`unknown cell ${quote(instance.type)}. ${advice}`);
   }
 
   private addPart(instance: Instantiation, part: Part, site: Site): void {
@@ -268,13 +306,6 @@ export class Elaboration {
   }
 }
 
-/** The design's top module is expanded only once, and its text takes more room than the netlist that it gives. */
-function release({ items, declarations }: Module, scope: Scope): void {
-  items.length = 0;
-  scope.variables.clear();
-  for (const [name, { direction }] of declarations) if (!direction) declarations.delete(name);
-}
-
 /** Tap and fill cells are in placed netlists but in no timing library. */
 function hasOnlySupplies({ values, names }: Instantiation): boolean {
   return values.every(
@@ -287,6 +318,6 @@ function isEmpty({ items, table, problem, declarations }: Module): boolean {
     items.length === 0 &&
     !table &&
     !problem &&
-    ![...declarations.values()].some(({ tiedTo, init }) => tiedTo !== undefined || init)
+    !declarations.values().some(({ tiedTo, init }) => tiedTo !== undefined || init)
   );
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections.js';
 import { quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { ONE, X, Z } from '../../logic.js';
@@ -5,6 +6,7 @@ import type { Bindings, Expr, Range } from './ast.js';
 import type { Tokens } from './tokens.js';
 
 const UNSIZED_WIDTH = 32;
+const SMALL_DIGITS = 4;
 const UNARY = new Set(['~', '!', '-', '+', '&', '|', '^', '~&', '~|', '~^', '^~']);
 const PRECEDENCE = new Map(
   ['||', '&&', '|', '^ ~^ ^~', '&', '== != === !==', '< <= > >=', '<< >> <<< >>>', '+ -', '* / %', '**'].flatMap(
@@ -25,12 +27,21 @@ function binaryDigits(tokens: Tokens, base: string, digits: string): string {
   );
 }
 
+/** Most numbers in a netlist are the same few indices. */
+const smallIntegers = new Map<string, Expr>();
+
 function parseNumber(tokens: Tokens): Expr {
   const { position } = tokens;
   const first = tokens.kind === 'number' ? tokens.next().replaceAll('_', '') : undefined;
   if (first !== undefined && !/^\d+$/.test(first)) return { op: 'real', value: Number(first) };
   const based =
     tokens.kind === 'based' ? tokens.text.toLowerCase().replace(/[\s_]/g, '').replaceAll('?', 'z') : undefined;
+  if (based !== undefined || (first as string).length > SMALL_DIGITS)
+    return parseLiteral(tokens, position, first, based);
+  return getOrCreate(smallIntegers, first as string, () => parseLiteral(tokens, position, first));
+}
+
+function parseLiteral(tokens: Tokens, position: number, first?: string, based?: string): Expr {
   const isSigned = based === undefined || based[1] === 's';
   const [base, ...rest] = based?.slice(isSigned ? 2 : 1) ?? `d${first}`;
   const digits = binaryDigits(tokens, base, rest.join(''));

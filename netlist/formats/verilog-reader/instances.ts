@@ -20,17 +20,26 @@ export interface Connection {
   readonly nets: readonly (readonly number[] | undefined)[];
 }
 
-/** A gate primitive's cell, and how many of its terminals, from the first, are outputs. */
-export function gatePrimitive({ type, values, names }: Instantiation): { cell: CellType; outputs: number } {
-  const isTristate = type.includes('if');
-  if (names || values.includes(undefined) || values.length < 2 || (isTristate && values.length !== 3)) {
-    throw new InputError(
-      `${quote(type)} takes an output and then ${isTristate ? 'data and an enable' : 'its inputs'}, by position`,
-    );
-  }
-  if (isTristate) return { cell: tristateType(type.startsWith('not'), type.endsWith('0')), outputs: 1 };
-  if (type === 'buf' || type === 'not') return { cell: type === 'buf' ? BUFFER : INVERTER, outputs: values.length - 1 };
-  return { cell: gateType(type as GateFamily, values.length - 1), outputs: 1 };
+interface Gate {
+  readonly cell: CellType;
+  /** How many of its terminals, from the first, are outputs. */
+  readonly outputs: number;
+}
+
+/** Undefined if the primitive cannot have that many terminals. */
+export function gateOf(type: string, terminals: number): Gate | undefined {
+  if (type.includes('if'))
+    return terminals === 3 ? { cell: tristateType(type.startsWith('not'), type.endsWith('0')), outputs: 1 } : undefined;
+  if (terminals < 2) return undefined;
+  if (type === 'buf' || type === 'not') return { cell: type === 'buf' ? BUFFER : INVERTER, outputs: terminals - 1 };
+  return { cell: gateType(type as GateFamily, terminals - 1), outputs: 1 };
+}
+
+export function gatePrimitive({ type, values, names }: Instantiation): Gate {
+  const gate = names || values.includes(undefined) ? undefined : gateOf(type, values.length);
+  if (gate) return gate;
+  const inputs = type.includes('if') ? 'data and an enable' : 'its inputs';
+  throw new InputError(`${quote(type)} takes an output and then ${inputs}, by position`);
 }
 
 function inTerminalOrder(

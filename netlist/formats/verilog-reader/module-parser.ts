@@ -1,6 +1,7 @@
-import { getOrCreate } from '../../collections.js';
 import { InputError, quote } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 import type { Declaration, Direction, Module } from './ast.js';
+import { Declarations } from './declarations.js';
 import {
   parseBindings,
   parseDelays,
@@ -9,32 +10,26 @@ import {
   parseRange,
   parseTriple,
 } from './expression-parser.js';
+import { BEYOND, DIRECTIONS, NET_TYPES, PARAMETERS, PRIMITIVES, PROCESSES, SWITCH_LEVEL } from './keywords.js';
+import { PackedStatements } from './packed.js';
+import { Packer } from './packer.js';
+import { type PortExpression, declarePort } from './port-expressions.js';
 import { parseProcess } from './process-parser.js';
 import { parseSpecify } from './specify-parser.js';
 import type { Tokens } from './tokens.js';
 
-const words = (text: string): Set<string> => new Set(text.split(' '));
-const DIRECTIONS = words('input output inout');
-const NET_TYPES = words('wire tri uwire reg logic supply0 supply1');
-const PRIMITIVES = words('and nand or nor xor xnor buf not bufif0 bufif1 notif0 notif1');
-const PROCESSES = words('always always_ff always_comb always_latch initial');
-const PARAMETERS = words('parameter localparam specparam');
-const BEYOND = words(
-  'generate genvar for if case function task integer real time event defparam typedef enum struct assert wand wor',
-);
-const SWITCH_LEVEL = words(
-  'triand trior tri0 tri1 trireg pullup pulldown nmos pmos cmos rnmos rpmos rcmos tran tranif0 tranif1 rtran',
-);
-
 class ModuleParser {
   readonly module: Module;
-  private readonly nameLists = new Map<string, readonly string[]>();
+  private readonly packer: Packer;
+  private readonly portExpressions: PortExpression[] = [];
 
   constructor(private readonly tokens: Tokens) {
     const { position, preprocessor } = tokens;
-    const lists = { ports: [], parameters: [], items: [], paths: [], checks: [] };
+    const lists = { ports: [], parameters: [], defparams: [], items: [], paths: [], checks: [] };
+    const tables = { declarations: new Declarations(), packed: new PackedStatements() };
     const { timescale } = preprocessor;
-    this.module = { name: tokens.name("the module's name"), position, timescale, declarations: new Map(), ...lists };
+    this.module = { name: tokens.name("the module's name"), position, timescale, ...tables, ...lists };
+    this.packer = new Packer(this.module);
   }
 
   parse(closing: string): void {
@@ -46,11 +41,40 @@ class ModuleParser {
     }
     if (tokens.accept('(')) {
       if (this.isKeyword(DIRECTIONS)) this.declarations(true);
-      else if (!tokens.is(')')) this.module.ports.push(...tokens.list(() => tokens.name('a port name')));
+      else if (!tokens.is(')')) tokens.list(() => this.port());
       tokens.expect(')');
     }
-    tokens.expect(';');
+    this.endStatement();
     while (!tokens.is(closing)) this.item(closing);
+    const inner = this.portExpressions.flatMap((port) =>
+      tokens.sources.at(port.position, () => declarePort(port, this.module)),
+    );
+    const ports = new Set(inner.length > 0 ? this.module.ports : []);
+    for (const declaration of inner) if (!ports.has(declaration.name)) declaration.direction = undefined;
+  }
+
+  /** Passes a semicolon, and all the plain statements that follow it. */
+  private endStatement(): void {
+    const { tokens, packer } = this;
+    const { scanner, allowsImplicitNets } = tokens.preprocessor;
+    if (!tokens.is(';')) tokens.unexpected("';'");
+    packer.read(scanner.cursor, allowsImplicitNets);
+    tokens.next();
+    this.checkSize();
+  }
+
+  private checkSize(): void {
+    if (this.packer.isFull())
+      this.tokens.fail(`a design may have at most ${LIMITS.cells} cells and ${LIMITS.nets} nets`);
+  }
+
+  private port(): void {
+    const { tokens } = this;
+    const [position, hasNets, name] = [tokens.position, tokens.accept('.'), tokens.name('a port name')];
+    this.module.ports.push(name);
+    if (!hasNets) return;
+    const nets = tokens.is('(') ? parsePrimary(tokens) : tokens.unexpected("'('");
+    if (nets !== name) this.portExpressions.push({ name, position, nets });
   }
 
   private isKeyword(keywords: ReadonlySet<string>): boolean {
@@ -68,9 +92,21 @@ class ModuleParser {
     if (this.isKeyword(DIRECTIONS) || this.isKeyword(NET_TYPES)) this.declarations(false);
     else if (this.isKeyword(PARAMETERS)) this.parameters();
     else if (tokens.accept('assign')) this.assignments();
+    else if (tokens.accept('defparam')) tokens.list(() => this.defparam());
     else if (tokens.isName() && !tokens.is('module')) this.instances();
     else if (!tokens.is(';')) tokens.unexpected(`a declaration, an instance or '${closing}'`);
-    tokens.expect(';');
+    this.endStatement();
+  }
+
+  private defparam(): void {
+    const { tokens, module } = this;
+    const [position, path] = [tokens.position, [tokens.name()]];
+    while (tokens.accept('.')) path.push(tokens.name());
+    if (tokens.is('[')) tokens.unsupported("a 'defparam' for one element of an array");
+    if (path.length > 2 && path[0] === module.name) path.shift();
+    if (path.length < 2) tokens.fail("a 'defparam' names an instance and then its parameter");
+    tokens.expect('=');
+    module.defparams.push({ position, path, value: parseTriple(tokens) });
   }
 
   private parameters(): void {
@@ -100,18 +136,17 @@ class ModuleParser {
       }
       const [position, name] = [tokens.position, tokens.name()];
       if (tokens.is('[')) tokens.unsupported(`the array ${quote(name)}`);
-      const known = module.declarations.get(name);
-      if (known && Boolean(known.direction) === Boolean(shared.direction))
+      const { declarations } = module;
+      if (declarations.has(name) && Boolean(declarations.get(name)?.direction) === Boolean(shared.direction))
         tokens.fail(`${quote(name)} is declared twice`);
-      const declaration = Object.assign(
-        getOrCreate(module.declarations, name, () => ({ name, position })),
-        shared,
-      );
       if (isHeader) module.ports.push(name);
-      if (!tokens.accept('='))
-        return void (delays && tokens.fail('a delay on a net needs its assignment in the same statement'));
-      const value = parseExpression(tokens);
-      if (declaration.isReg) declaration.init = value;
+      const value = tokens.accept('=') ? parseExpression(tokens) : undefined;
+      const details = delays && value === undefined ? { ...shared, delays } : shared;
+      if (Object.keys(details).some((key) => key !== 'attributes')) declarations.add(name, position, details);
+      else declarations.addWire(declarations.names.add(name));
+      this.checkSize();
+      if (value === undefined) return;
+      if (declarations.get(name)?.isReg) declarations.add(name, position, { init: value });
       else module.items.push({ kind: 'assign', position, target: name, value, delays });
     });
   }
@@ -156,13 +191,9 @@ class ModuleParser {
     tokens.list(() => {
       const { position } = tokens;
       const name = tokens.isName() ? tokens.next() : undefined;
-      const [range, { values: bound, names }] = [parseRange(tokens), parseBindings(tokens)];
-      if (/^(strong|weak|pull|supply|highz)[01]$/.test(String(bound[0])) && !tokens.is(';') && !tokens.is(','))
+      const [range, { values, names }] = [parseRange(tokens), parseBindings(tokens)];
+      if (/^(strong|weak|pull|supply|highz)[01]$/.test(String(values[0])) && !tokens.is(';') && !tokens.is(','))
         tokens.fail('drive strengths are not modelled');
-      // A million of these may be kept, so each list is cut to size and shares its names with their declarations.
-      const values = bound.map((value) =>
-        typeof value === 'string' ? (module.declarations.get(value)?.name ?? value) : value,
-      );
       module.items.push({
         kind: 'instance',
         position,
@@ -172,7 +203,7 @@ class ModuleParser {
         range,
         settings,
         values,
-        names: names && getOrCreate(this.nameLists, names.join(' '), () => names),
+        names,
         allowsImplicitNets,
       });
     });

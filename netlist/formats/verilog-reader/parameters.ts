@@ -2,6 +2,7 @@ import { InputError, quote, unknownName } from '../../errors.js';
 import { ROOT_SCOPE } from '../../netlist.js';
 import type { Expr, Instantiation, Module } from './ast.js';
 import { type Constant, type Constants, boundsOf, fromLevels, tryConstant } from './constants.js';
+import type { Setting } from './defparams.js';
 import { Scope } from './scope.js';
 import type { Sources } from './sources.js';
 import type { Wiring } from './wiring.js';
@@ -34,15 +35,27 @@ export function constantsOf(module: Module, overrides: Constants, wiring: Wiring
   return scope.constants;
 }
 
-/** The parameters that an instance sets. */
-export function overridesOf({ settings, type }: Instantiation, module: Module, scope: Scope): Constants {
+/** The parameters that an instance sets. A `defparam` wins over its own list. */
+export function overridesOf(
+  { settings, type }: Instantiation,
+  module: Module,
+  scope: Scope,
+  defparams: readonly Setting[],
+  sources: Sources,
+): Constants {
+  const overrides = new Map<string, Constant>();
+  if (!settings && defparams.length === 0) return overrides;
   const names = module.parameters.filter(({ isLocal }) => !isLocal).map(({ name }) => name);
-  return new Map(
-    (settings?.values ?? []).flatMap((value, index) => {
-      const name = settings?.names?.[index] ?? names[index];
-      if (name === undefined) throw new InputError(`${quote(type)} has only ${names.length} parameters`);
-      if (!names.includes(name)) throw new InputError(`${quote(type)}: ${unknownName('parameter', name, names)}`);
-      return value === undefined ? [] : [[name, constantIn(scope, value)] as const];
-    }),
-  );
+  const known = (name?: string): string => {
+    if (name === undefined) throw new InputError(`${quote(type)} has only ${names.length} parameters`);
+    if (!names.includes(name)) throw new InputError(`${quote(type)}: ${unknownName('parameter', name, names)}`);
+    return name;
+  };
+  settings?.values.forEach((value, index) => {
+    const name = known(settings.names?.[index] ?? names[index]);
+    if (value !== undefined) overrides.set(name, constantIn(scope, value));
+  });
+  for (const { path, value, position } of defparams)
+    if (path.length === 1) sources.at(position, () => overrides.set(known(path[0]), value));
+  return overrides;
 }

@@ -1,8 +1,10 @@
-import { dirname, isAbsolute, join } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { existsSync } from 'node:fs';
 import { InputError, quote, unknownName } from '../../errors.js';
-import { readText } from '../../files.js';
-import { LIMITS } from '../../limits.js';
+import { streamText } from '../../files.js';
+import { LIMITS, sizeText } from '../../limits.js';
+import { locate } from '../../netlist.js';
+import type { Text } from '../../text.js';
 import { Scanner } from './scanner.js';
 import type { Sources } from './sources.js';
 
@@ -22,6 +24,7 @@ const WITHOUT_EFFECT =
   /^(end)?celldefine$|^nounconnected_drive$|^delay_mode_|^(no)?suppress_faults$|^(en|dis)able_portfaults$/;
 /** Each expansion also counts as this many characters, so that empty macros cannot run for ever. */
 const COST_OF_EXPANSION = 64;
+const COST_OF_INCLUDE = 16_384;
 
 /** Gives the tokens of some files in turn, with their directives carried out. Directives last from file to file. */
 export class Preprocessor {
@@ -32,6 +35,8 @@ export class Preprocessor {
   /** For each open `ifdef: whether this branch is on, and whether any has been. */
   private readonly conditions: { isOn: boolean; isSpent: boolean; position: number }[] = [];
   private expanded = 0;
+  private lastPosition = 0;
+  private readonly included = new Set<string>();
 
   constructor(
     private readonly sources: Sources,
@@ -40,18 +45,22 @@ export class Preprocessor {
     for (const [name, body] of Object.entries(defines)) this.macros.set(name, { body });
   }
 
-  start(file: string, raw: string): void {
-    const { text, position } = this.sources.add(file, raw);
-    this.open.push(new Scanner(this.sources, text, position, file));
+  /** The one that holds the last token. */
+  get scanner(): Scanner {
+    return this.open[this.open.length - 1];
+  }
+
+  start(file: string, text: Text): void {
+    this.open.push(new Scanner(this.sources, text, this.sources.enter(file, this.lastPosition), file));
   }
 
   /** Moves on, and returns the scanner that holds the token. */
   next(): Scanner {
     for (;;) {
-      const scanner = this.open[this.open.length - 1];
+      const { scanner } = this;
       const isSkipping = this.conditions.length > 0 && !this.conditions[this.conditions.length - 1].isOn;
       scanner.next(isSkipping);
-      if (scanner.kind === 'end' && this.open.length > 1) this.open.pop();
+      if (scanner.kind === 'end' && this.open.length > 1) this.leave();
       else if (scanner.kind === 'directive') this.obey(scanner, isSkipping);
       else if (scanner.kind === 'end' && this.conditions.length > 0)
         this.sources.fail(this.conditions[0].position, 'this `ifdef has no `endif');
@@ -60,7 +69,18 @@ export class Preprocessor {
   }
 
   finishFile(): void {
+    this.lastPosition = this.scanner.position;
     this.open.pop();
+  }
+
+  /** After an included file, the lines of the one that included it go on at new positions. */
+  private leave(): void {
+    const left = this.open.pop() as Scanner;
+    if (left.file === undefined) return;
+    const outer = this.open.findLastIndex(({ file }) => file !== undefined);
+    const { file, line } = locate(this.sources.files, this.open[outer].position);
+    const position = this.sources.enter(file, left.position, line);
+    for (const { cursor } of this.open.slice(outer)) cursor.line = position;
   }
 
   private obey(scanner: Scanner, isSkipping: boolean): void {
@@ -102,12 +122,15 @@ export class Preprocessor {
   }
 
   private enter(scanner: Scanner, size: number, position: number): void {
-    this.expanded += size + COST_OF_EXPANSION;
     if (this.open.length > LIMITS.blockDepth)
       this.sources.fail(position, `macros and includes may nest at most ${LIMITS.blockDepth} deep`);
-    if (this.expanded > LIMITS.fileBytes)
-      this.sources.fail(position, `macros and includes expand past ${LIMITS.fileBytes / 2 ** 20} MiB`);
+    this.countExpansion(size + COST_OF_EXPANSION, position);
     this.open.push(scanner);
+  }
+
+  private countExpansion(size: number, position: number): void {
+    if ((this.expanded += size) > LIMITS.heldBytes)
+      this.sources.fail(position, `macros and repeated includes expand past ${sizeText(LIMITS.heldBytes)}`);
   }
 
   private include(scanner: Scanner): void {
@@ -117,15 +140,23 @@ export class Preprocessor {
     const name = scanner.text.slice(1, -1);
     const beside = isAbsolute(name) ? name : join(dirname(this.open.findLast(({ file }) => file)?.file ?? ''), name);
     const file = existsSync(beside) || !existsSync(name) ? beside : name;
-    let raw: string;
+    const start = this.sources.enter(file, position);
+    this.enter(new Scanner(this.sources, this.includedText(file, position), start, file), COST_OF_INCLUDE, position);
+  }
+
+  /** A file counts as an expansion from the second time that it is included. */
+  private *includedText(file: string, position: number): Generator<string> {
+    const isRepeated = this.included.has(resolve(file));
+    this.included.add(resolve(file));
     try {
-      raw = readText(file);
+      for (const piece of streamText(file)) {
+        if (isRepeated) this.countExpansion(piece.length, position);
+        yield piece;
+      }
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
+      if (!(error instanceof InputError) || error.location?.line) throw error;
       this.sources.fail(position, `\`include: ${error.message}`);
     }
-    const added = this.sources.add(file, raw);
-    this.enter(new Scanner(this.sources, added.text, added.position, file), Math.max(raw.length, 4096), position);
   }
 
   private expand(scanner: Scanner): void {
@@ -138,7 +169,7 @@ export class Preprocessor {
       this.sources.fail(position, `macro ${quote(name)} takes ${parameters.length} arguments`);
     const body = macro.body.replace(/[A-Za-z_][\w$]*/g, (word) => {
       const value = values[parameters?.indexOf(word) ?? -1] ?? word;
-      if ((this.expanded += value.length) > LIMITS.fileBytes) this.enter(scanner, 0, position);
+      this.countExpansion(value.length, position);
       return value;
     });
     this.enter(new Scanner(this.sources, body, position), body.length, position);

@@ -8,14 +8,16 @@ import {
   type Netlist,
   type Port,
   allInputPorts,
-  connectivityOf,
+  amended,
   firstDrivers,
   netsOfPorts,
 } from '../../netlist.js';
 import { inferClocks, withClocking } from '../../passes/clocks.js';
+import type { Text } from '../../text.js';
 import { PORT_ATTRIBUTES } from '../verilog/ports.js';
 import type { Instantiation, Module } from './ast.js';
 import { fromLevels } from './constants.js';
+import { Declarations } from './declarations.js';
 import { Elaboration } from './elaborate.js';
 import { parseModules } from './module-parser.js';
 import { Preprocessor } from './preprocessor.js';
@@ -24,7 +26,7 @@ import { Tokens } from './tokens.js';
 
 export interface VerilogSource {
   readonly file: string;
-  readonly text: string;
+  readonly text: Text;
 }
 
 export interface VerilogReading {
@@ -36,8 +38,15 @@ export interface VerilogReading {
   readonly defines?: Readonly<Record<string, string>>;
 }
 
-const usedBy = ({ items }: Module): string[] =>
-  items.flatMap((item) => (item.kind === 'instance' && !item.isPrimitive ? [item.type] : []));
+/** A module's statements, as how many there are of each type. Only an instance that is no primitive has a type. */
+function* contentsOf({ items, packed }: Module): Generator<{ type?: string; count: number }> {
+  for (const [id, { type, isPrimitive }] of packed.patterns.entries())
+    if (packed.uses[id] > 0) yield { type: isPrimitive ? undefined : type, count: packed.uses[id] };
+  for (const item of items) {
+    if (item.kind === 'instance' && !item.isPrimitive) yield { type: item.type, count: copiesOf(item) };
+    else if (item.kind !== 'packed') yield { count: 1 };
+  }
+}
 
 function chooseTop(
   candidates: readonly Module[],
@@ -49,7 +58,8 @@ function chooseTop(
     if (modules.has(top)) return modules.get(top) as Module;
     throw new InputError(unknownName('module', top, [...modules.keys()]), { file });
   }
-  const used = new Set([...modules.values()].flatMap(usedBy));
+  const used = new Set<string | undefined>();
+  for (const module of modules.values()) for (const { type } of contentsOf(module)) used.add(type);
   const roots = candidates.filter(({ name, table }) => !used.has(name) && !table);
   if (roots.length === 1) return roots[0];
   if (candidates.length === 0) throw new InputError('it has no module', { file });
@@ -77,14 +87,12 @@ function checkSize(top: Module, modules: ReadonlyMap<string, Module>, sources: S
       sources.fail(module.position, `modules may nest at most ${LIMITS.blockDepth} deep`);
     if (!sizes.has(module)) {
       const deeper = [...path, module];
-      const sizeOfItem = (item: Module['items'][number]): number => {
-        const inner = item.kind === 'instance' && !item.isPrimitive ? modules.get(item.type) : undefined;
-        return inner ? copiesOf(item as Instantiation) * (1 + sizeOf(inner, deeper)) : 1;
-      };
-      sizes.set(
-        module,
-        module.items.reduce((size, item) => size + sizeOfItem(item), 0),
-      );
+      let size = 0;
+      for (const { type = '', count } of contentsOf(module)) {
+        const inner = modules.get(type);
+        size += count * (1 + (inner ? sizeOf(inner, deeper) : 0));
+      }
+      sizes.set(module, size);
     }
     return sizes.get(module) as number;
   };
@@ -113,23 +121,27 @@ function withPortAttributes(netlist: Netlist, top: Module): Netlist {
   const aliases = [...inputs, ...outputs]
     .filter(({ name }) => !top.declarations.has(name))
     .map(({ name, nets }) => ({ name, nets, scope: 0 }));
-  return {
-    ...clocked,
+  return amended(clocked, {
     inputs,
     outputs,
-    signals: aliases.length > 0 ? [...aliases, ...clocked.signals] : clocked.signals,
-  };
+    ...(aliases.length > 0 && { signals: [...aliases, ...clocked.signals] }),
+  });
 }
 
 function undrivenNets(netlist: Netlist): string[] {
-  const [drivers, { sinks }, { signal }] = [firstDrivers(netlist), connectivityOf(netlist), primaryNames(netlist)];
-  const [inputs, outputs] = [allInputPorts(netlist), netlist.outputs].map((ports) => new Set(netsOfPorts(ports)));
-  const names: string[] = [];
-  for (let net = CONSTANT_NETS; net < netlist.netCount; net++) {
-    const isRead = sinks.start[net] < sinks.start[net + 1] || outputs.has(net);
-    if (drivers[net] === NONE && isRead && !inputs.has(net) && signal[net] !== NONE) names.push(netName(netlist, net));
+  const drivers = firstDrivers(netlist);
+  const inputs = new Set(netsOfPorts(allInputPorts(netlist)));
+  const undriven = new Set<number>();
+  for (const nets of [netlist.pinNet, Int32Array.from(netsOfPorts(netlist.outputs))]) {
+    for (let index = 0; index < nets.length; index++) {
+      const net = nets[index];
+      if (drivers[net] === NONE && net >= CONSTANT_NETS && !inputs.has(net)) undriven.add(net);
+    }
   }
-  return names;
+  return [...undriven]
+    .sort((a, b) => a - b)
+    .filter((net) => primaryNames(netlist).signal[net] !== NONE)
+    .map((net) => netName(netlist, net));
 }
 
 /** Reads structural Verilog. The design is in the first file, and the others define what it uses. */
@@ -173,11 +185,9 @@ export function parseVerilog(
 function asInstance(module: Module): Module {
   if (module.problem || (module.paths.length + module.checks.length === 0 && !module.table)) return module;
   const { name, position, ports } = module;
-  const declarations = new Map(
-    [...module.declarations]
-      .filter(([, { direction }]) => direction)
-      .map(([key, each]) => [key, { ...each, init: undefined }]),
-  );
+  const declarations = new Declarations();
+  for (const each of module.declarations.values())
+    if (each.direction) declarations.add(each.name, each.position, { ...each, init: undefined, delays: undefined });
   const instance = {
     kind: 'instance',
     position,
@@ -187,5 +197,5 @@ function asInstance(module: Module): Module {
     values: ports,
     allowsImplicitNets: false,
   } as const;
-  return { ...module, declarations, items: [instance], paths: [], checks: [], table: undefined };
+  return { ...module, declarations, items: [instance], defparams: [], paths: [], checks: [], table: undefined };
 }

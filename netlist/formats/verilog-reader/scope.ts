@@ -1,8 +1,10 @@
 import { BUFFER } from '../../cells.js';
 import { range } from '../../collections.js';
 import { InputError, closestName, quote } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 import { ONE, X, ZERO } from '../../logic.js';
-import { type BitRange, unusualRange } from '../../netlist.js';
+import { NameTable } from '../../name-table.js';
+import { type BitRange, NONE, unusualRange } from '../../netlist.js';
 import type { Expr } from './ast.js';
 import { type Bit, BitLogic } from './bit-logic.js';
 import { type Constant, checkedWidth, numberOf, tryConstant } from './constants.js';
@@ -12,6 +14,8 @@ import type { Arcs, Wiring } from './wiring.js';
 /** A declared net or bus. `nets` runs from the right-hand index to the left-hand one. */
 export interface Variable {
   readonly nets: readonly number[];
+  /** Where the net has a delay, what its drivers drive. */
+  readonly driven?: readonly number[];
   readonly left?: number;
   readonly right?: number;
   readonly isSigned?: boolean;
@@ -24,31 +28,67 @@ interface Shape {
 
 type Node<Op> = Extract<Expr, { op: Op }>;
 
+/** Declared, but not as one ordinary net. */
+const NO_SCALAR = -2;
+const NO_NAMES = new NameTable();
 const ONE_BIT: Shape = { width: 1, isSigned: false };
-const BITWISE: Record<string, 'and' | 'or' | 'xor'> = { '&': 'and', '|': 'or', '^': 'xor' };
+export const BITWISE: Record<string, 'and' | 'or' | 'xor'> = { '&': 'and', '|': 'or', '^': 'xor' };
 const isShift = (symbol: string): boolean => /^(<<|>>)/.test(symbol);
 const givesOneBit = (symbol: string): boolean => /^(&&|\|\||[=!]==?|[<>]=?)$/.test(symbol);
 
 /** The names of one module instance, and what its expressions come to, by Verilog's rules for width and sign. */
 export class Scope {
+  /** All but plain wires, which have only their place in `scalars`. */
   readonly variables = new Map<string, Variable>();
   readonly constants = new Map<string, Constant>();
   readonly logic: BitLogic;
   /** Hears of each name that an expression reads. */
   onRead?: (name: string) => void;
   private readonly shapes = new Map<Expr, Shape>();
+  /** These two go by the number of a name. */
+  private readonly scalars: number[];
+  private readonly buses = new Map<number, Variable>();
 
   constructor(
     private readonly wiring: Wiring,
     readonly index: number,
+    private readonly names = NO_NAMES,
+    private readonly warn?: (cause: string) => void,
   ) {
     this.logic = new BitLogic(wiring);
+    this.scalars = new Array<number>(names.size).fill(NONE);
   }
 
   declare(name: string, variable: Variable): void {
+    const { nets, driven, isSigned } = variable;
+    const { signals } = this.wiring.draft;
+    const id = this.names.find(name);
     this.variables.set(name, variable);
-    const [signal, range] = [{ name, scope: this.index, nets: variable.nets }, this.rangeOf(name)];
-    this.wiring.draft.signals.push(range ? { ...signal, range } : signal);
+    this.scalars[id] = nets.length === 1 && !isSigned && !driven ? nets[0] : NO_SCALAR;
+    if (!driven) this.buses.set(id, variable);
+    signals.pushBusFrom(this.names, id, this.index, nets, this.rangeOf(name));
+    if (signals.bitCount > LIMITS.namedBits) throw new InputError(`a design may name at most ${LIMITS.namedBits} bits`);
+  }
+
+  declareWire(id: number): number {
+    const net = (this.scalars[id] = this.wiring.newNet());
+    this.wiring.draft.signals.pushFrom(this.names, id, this.index, net);
+    return net;
+  }
+
+  /** The net with this name, or NONE unless that is one ordinary net. */
+  scalar(id: number, mayBeImplicit: boolean): number {
+    const net = this.scalars[id];
+    if (net >= 0) return net;
+    const isImplicit =
+      mayBeImplicit && net === NONE && !(this.constants.size > 0 && this.constants.has(this.names.nameOf(id)));
+    return isImplicit ? this.declareWire(id) : NONE;
+  }
+
+  /** NONE unless the name is an ordinary bus with that index. */
+  bitOfBus(id: number, index: number): number {
+    const { nets, left = 0, right = 0 } = this.buses.get(id) ?? {};
+    return nets?.[left >= right ? index - right : right - index] ?? NONE;
   }
 
   rangeOf(name: string): BitRange | undefined {
@@ -60,14 +100,20 @@ export class Scope {
   declareImplicit(expr: Expr | undefined): void {
     if (typeof expr !== 'string')
       return void (expr?.op === 'concat' && expr.parts.forEach((part) => this.declareImplicit(part)));
-    if (!this.variables.has(expr) && !this.constants.has(expr)) this.declare(expr, { nets: [this.wiring.newNet()] });
+    if (this.variables.has(expr) || this.constants.has(expr)) return;
+    const id = this.names.add(expr);
+    if (!(this.scalars[id] >= 0)) this.declareWire(id);
   }
 
   /** The nets that something can drive. */
   targets(expr: Expr): readonly number[] {
-    if (typeof expr === 'string' && !this.constants.has(expr)) return this.variable(expr).nets;
+    const drivenOf = (name: string): readonly number[] => {
+      const { nets, driven = nets } = this.variable(name);
+      return driven;
+    };
+    if (typeof expr === 'string' && !this.constants.has(expr)) return drivenOf(expr);
     if (typeof expr !== 'string' && expr.op === 'select')
-      return this.selected(expr, () => {
+      return this.selected(expr, drivenOf(expr.name), () => {
         throw new InputError(`this index is outside ${quote(expr.name)}`);
       });
     if (typeof expr !== 'string' && expr.op === 'concat' && !expr.times)
@@ -105,10 +151,15 @@ export class Scope {
   private variable(name: string): Variable {
     const found = this.variables.get(name);
     if (found) return found;
+    const wire = this.scalars[this.names.find(name)];
+    if (wire >= 0) return { nets: [wire] };
     const constant = this.constants.get(name);
     if (constant?.levels)
       return { nets: this.levelNets(constant.levels), left: constant.levels.length - 1, isSigned: constant.isSigned };
-    const guess = closestName(name, this.variables.keys());
+    const guess = closestName(
+      name,
+      [...this.names].filter((_, id) => (this.scalars[id] ?? NONE) !== NONE),
+    );
     throw new InputError(
       constant
         ? `${quote(name)} is not a whole number`
@@ -120,8 +171,12 @@ export class Scope {
     return Array.from(levels, (level) => this.wiring.levelNet(level));
   }
 
-  private selected({ name, left: first, right: second, form }: Node<'select'>, outside: () => number): number[] {
-    const { nets, left = 0, right = 0 } = this.variable(name);
+  private selected(
+    { name, left: first, right: second, form }: Node<'select'>,
+    nets: readonly number[],
+    outside: () => number,
+  ): number[] {
+    const { left = 0, right = 0 } = this.variable(name);
     const direction = left >= right ? 1 : -1;
     const from = numberOf(first, this.constants);
     const other = second === undefined ? from : numberOf(second, this.constants);
@@ -165,7 +220,7 @@ export class Scope {
       case 'literal':
         return { width: expr.levels.length, isSigned: expr.isSigned };
       case 'select':
-        return { width: this.selected(expr, () => X).length, isSigned: false };
+        return { width: this.selected(expr, [], () => X).length, isSigned: false };
       case 'concat': {
         const once = expr.parts.reduce((width, part) => width + this.widthOf(part), 0);
         return { width: checkedWidth(once * (expr.times ? numberOf(expr.times, this.constants) : 1)), isSigned: false };
@@ -202,8 +257,12 @@ export class Scope {
       case 'literal':
         return this.levelNets(expr.levels);
       case 'select': {
-        if (!this.isIndexedByNet(expr)) return this.selected(expr, () => this.wiring.levelNet(X));
         const { nets, left = 0, right = 0 } = this.variable(expr.name);
+        const outside = (): number => {
+          this.warn?.(`this index is outside ${quote(expr.name)}, which is [${left}:${right}], and reads x`);
+          return this.wiring.levelNet(X);
+        };
+        if (!this.isIndexedByNet(expr)) return this.selected(expr, nets, outside);
         if (right !== 0 || left < 0) throw new InputError(`only a bus declared [n:0] may have a net for an index`);
         return this.logic.shift(nets, alone(expr.left), 1, this.wiring.levelNet(X)).slice(0, 1);
       }

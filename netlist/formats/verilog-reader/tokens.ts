@@ -1,8 +1,10 @@
 import { quote } from '../../errors.js';
-import { LIMITS } from '../../limits.js';
-import type { Preprocessor } from './preprocessor.js';
+import { LIMITS, checkHeap } from '../../limits.js';
+import { Preprocessor } from './preprocessor.js';
 import type { TokenKind } from './scanner.js';
-import type { Sources } from './sources.js';
+import { Sources } from './sources.js';
+
+const TOKENS_BETWEEN_HEAP_CHECKS = 1 << 16;
 
 /** The parser's view of the text: one token at a time, with the attributes that stood before it. */
 export class Tokens {
@@ -11,6 +13,7 @@ export class Tokens {
   position = 0;
   attributes?: Map<string, string>;
   private depth = 0;
+  private count = 0;
 
   constructor(
     readonly sources: Sources,
@@ -21,6 +24,7 @@ export class Tokens {
   next(): string {
     const left = this.text;
     this.attributes = undefined;
+    if (++this.count % TOKENS_BETWEEN_HEAP_CHECKS === 0) this.sources.at(this.position, checkHeap);
     for (;;) {
       const scanner = this.preprocessor.next();
       ({ kind: this.kind, text: this.text, position: this.position } = scanner);
@@ -109,4 +113,13 @@ export class Tokens {
       last = kind === 'symbol' ? text : '';
     }
   }
+}
+
+/** At the first token of a scrap of Verilog that stands alone. */
+export function tokensOf(text: string): Tokens {
+  const sources = new Sources();
+  const tokens = new Tokens(sources, new Preprocessor(sources, {}));
+  tokens.preprocessor.start('', text);
+  tokens.next();
+  return tokens;
 }

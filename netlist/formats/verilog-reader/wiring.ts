@@ -1,10 +1,12 @@
 import { BUFFER, type CellType, freeType } from '../../cells.js';
-import type { CellAttributes, NetlistDraft } from '../../draft.js';
+import type { NetlistDraft } from '../../draft.js';
 import { InputError } from '../../errors.js';
+import { type PartLayout, layoutOf } from '../../instance-table.js';
 import type { Part } from '../../library.js';
 import { LIMITS } from '../../limits.js';
 import { X, Z } from '../../logic.js';
-import { CONSTANT_NETS, type Netlist, SHARED_NET, netsOfPorts } from '../../netlist.js';
+import { CONSTANT_NETS, NONE, type Netlist, ROOT_SCOPE, SHARED_NET } from '../../netlist.js';
+import { IntList } from '../../typed-arrays.js';
 
 /** Rise and fall, in ticks. */
 export type Arcs = readonly [number, number];
@@ -12,13 +14,24 @@ export type Arcs = readonly [number, number];
 /** A netlist being elaborated, which keeps count of each net's drivers so that plain assignments can become aliases. */
 export class Wiring {
   /** Where new cells go. */
-  where: CellAttributes = {};
-  private readonly drivers: number[] = [0, 0];
-  private readonly tristates = new Map<number, number>();
-  private readonly copies: { target: number; source: number; where: CellAttributes }[] = [];
-  private readonly unknowns = new Map<number, number>();
+  private readonly where = { scope: ROOT_SCOPE, line: 0, init: X };
+  private readonly drivers = new IntList();
+  private readonly tristates = new IntList();
+  /** For each plain assignment: its target, source, scope and line. */
+  private readonly copies = new IntList();
+  private floating = NONE;
+  private unknown = NONE;
 
   constructor(readonly draft: NetlistDraft) {}
+
+  get position(): number {
+    return this.where.line;
+  }
+
+  moveTo(scope: number, position: number): void {
+    this.where.scope = scope;
+    this.where.line = position;
+  }
 
   newNet(): number {
     if (this.draft.netKind.length > LIMITS.nets) throw new InputError(`a design may have at most ${LIMITS.nets} nets`);
@@ -28,68 +41,75 @@ export class Wiring {
   /** The net for a constant level. Nothing drives the one for z, and a gate that reads it gives x. */
   levelNet(level: number): number {
     if (level < X) return level;
-    if (!this.unknowns.has(level))
-      this.unknowns.set(level, level === Z ? this.newNet() : this.add(freeType(BUFFER), [this.levelNet(Z)]));
-    return this.unknowns.get(level) as number;
+    if (this.floating === NONE) this.floating = this.newNet();
+    if (level === X && this.unknown === NONE) this.unknown = this.add(freeType(BUFFER), [this.floating]);
+    return level === Z ? this.floating : this.unknown;
   }
 
   isZ(net: unknown): boolean {
-    return net === this.unknowns.get(Z);
+    return net === this.floating;
   }
 
   isDriven(net: number): boolean {
-    return net < CONSTANT_NETS || this.drivers[net] > 0;
+    return net < CONSTANT_NETS || this.drivers.get(net) > 0;
   }
 
   add(type: CellType, inputs: readonly number[], output = this.newNet(), arcs?: Arcs, init = X): number {
-    if (inputs.length > LIMITS.fanIn)
-      throw new InputError(`a gate may have at most ${LIMITS.fanIn} inputs, not ${inputs.length}`);
-    this.countDriver(output, type);
-    const cell = this.draft.addCell(type, inputs, output, { scope: this.where.scope, line: this.where.line, init });
-    if (arcs) inputs.forEach((_, pin) => this.draft.setArc(cell, pin, ...arcs));
+    this.countDriver(output, type, inputs.length);
+    this.where.init = init;
+    const cell = this.draft.addCell(type, inputs, output, this.where);
+    if (arcs) for (let pin = 0; pin < inputs.length; pin++) this.draft.setArc(cell, pin, arcs[0], arcs[1]);
     return output;
   }
 
   addPart(name: string, part: Part, nets: ReadonlyMap<string, number>): void {
-    for (const { pin, type } of part.outputs) if (nets.has(pin)) this.countDriver(nets.get(pin) as number, type);
-    this.draft.addInstance(name, part, nets, this.where);
+    const layout = layoutOf(part);
+    this.draft.instances.names.push(name);
+    this.addNamedPart(
+      layout,
+      Array.from(layout.places.keys(), (pin) => nets.get(pin) ?? NONE),
+    );
+  }
+
+  /** As for the draft's `addNamedInstance`. */
+  addNamedPart(layout: PartLayout, connected: readonly number[]): void {
+    for (const { source, output, isInternal } of layout.cells)
+      if (!isInternal && connected[output] !== NONE) this.countDriver(connected[output], source.type);
+    if (this.draft.instances.length >= LIMITS.cells)
+      throw new InputError(`a design may have at most ${LIMITS.cells} cells`);
+    this.draft.addNamedInstance(layout, connected, this.where);
   }
 
   /** An assignment with no logic and no delay. */
   copy(target: number, source: number): void {
     if (this.isZ(source) || target === source) return;
     this.countDriver(target);
-    this.copies.push({ target, source, where: this.where });
+    if (this.copies.length >= 4 * LIMITS.nets) throw new InputError(`a design may assign at most ${LIMITS.nets} bits`);
+    for (const field of [target, source, this.where.scope, this.where.line]) this.copies.push(field);
   }
 
   finish(): Netlist {
     const { draft, drivers } = this;
-    const joinedTo = new Int32Array(draft.netKind.length).map((_, net) => net);
-    const canonical = (net: number): number => {
-      let root = net;
-      while (joinedTo[root] !== root) root = joinedTo[root] = joinedTo[joinedTo[root]];
-      return root;
-    };
-    const inputs = new Set(netsOfPorts(draft.inputs));
-    const shared: number[] = [];
-    for (const { target, source, where } of this.copies) {
-      const isOnlyDriver = drivers[target] === 1;
+    const copies = this.copies.view();
+    for (let at = 0; at < copies.length; at += 4) {
+      const target = copies[at];
+      const source = copies[at + 1];
       // A buffer would turn z into x, so tri-state drivers join the bus themselves.
-      const isTristated = !inputs.has(source) && this.tristates.get(source) === drivers[source] && drivers[source] > 0;
-      if (isOnlyDriver || isTristated) joinedTo[canonical(target)] = canonical(source);
-      else draft.addCell(freeType(BUFFER), [source], target, where);
+      const isTristated = drivers.get(source) > 0 && this.tristates.get(source) === drivers.get(source);
+      if (drivers.get(target) === 1 || isTristated) draft.join(target, source);
+      else draft.addCell(freeType(BUFFER), [source], target, { scope: copies[at + 2], line: copies[at + 3] });
     }
-    drivers.forEach((count, net) => count > 1 && shared.push(net));
-    for (const net of shared) draft.netKind[canonical(net)] = SHARED_NET;
-    return draft.finish(canonical);
+    for (let net = 0; net < drivers.length; net++)
+      if (drivers.items[net] > 1) draft.netKind[draft.canonical(net)] = SHARED_NET;
+    return draft.finish();
   }
 
-  private countDriver(net: number, type?: CellType): void {
-    if (this.draft.overflow) throw new InputError(this.draft.overflow);
-    if (net < CONSTANT_NETS || this.isZ(net) || net === this.unknowns.get(X))
+  private countDriver(net: number, type?: CellType, inputs = 0): void {
+    const refusal = this.draft.refusal(inputs);
+    if (refusal) throw new InputError(refusal);
+    if (net < CONSTANT_NETS || net === this.floating || net === this.unknown)
       throw new InputError('this drives a constant');
-    while (this.drivers.length <= net) this.drivers.push(0);
-    this.drivers[net]++;
-    if (type?.role === 'tristate') this.tristates.set(net, (this.tristates.get(net) ?? 0) + 1);
+    this.drivers.set(net, this.drivers.get(net) + 1);
+    if (type?.role === 'tristate') this.tristates.set(net, this.tristates.get(net) + 1);
   }
 }

@@ -42,13 +42,25 @@ test.each([
   ['"in": [3, 4]', '"in": [3]', "14: port 'in' is 2 wide, not 1"],
   ['"Y": [5]', '"Y": [4]', "6: 'first.out[0]' is already driven, at line 5"],
   ['["0"]', '["q"]', "6: a bit of 'A' is neither"],
-  ['"input", "bits": [4]', '"inout", "bits": [4]', "11: port 'b' is inout"],
   ['"half", ', '"half", "parameters": { "N": "10" }, ', "14: 'first' sets parameters"],
   ['[3] },', '[3] }', "11: expected ',' or '}', not '\"b\""],
   ['[2, 3]', '['.repeat(100_000), '3: JSON may nest at most 64 deep'],
 ])('a located error, case %#', (old, replacement, message) => {
   const text = ADDER.replace(old, () => replacement);
   expect(() => parseYosysJson(text, 'x.json')).toThrow(`x.json:${message}`);
+});
+
+test('an inout of the top is an output if something drives it, and otherwise an input', () => {
+  const text = ADDER.replace('"input", "bits": [4]', '"inout", "bits": [4]').replace(
+    '"output", "bits": [5]',
+    '"inout", "bits": [5]',
+  );
+  const netlist = parseYosysJson(text);
+  expect([netlist.inputs, netlist.outputs].map((ports) => ports.map(({ name }) => name))).toEqual([
+    ['a', 'b'],
+    ['sum'],
+  ]);
+  expect(serialSum(netlist, 93, 58)).toBe(93 + 58);
 });
 
 test('a file reads the same however it was saved', () => expectReadAsSaved('adder.json', ADDER));
