@@ -23,6 +23,13 @@ function withoutTypeLabels(parser: Argv): Argv {
   return (parser as Argv & { usageConfiguration(settings: object): Argv }).usageConfiguration({ 'hide-types': true });
 }
 
+/** yargs lays out a command's help before running it, in case the command asks for it later. None of ours does. */
+function withoutSpareHelp(parser: Argv): Argv {
+  const inner = parser as Argv & { getInternalMethods(): { getUsageInstance(): { cacheHelpMessage(): void } } };
+  inner.getInternalMethods().getUsageInstance().cacheHelpMessage = () => undefined;
+  return parser;
+}
+
 /** Turns yargs' complaint into one line, with a suggestion where a name was mistyped. */
 function usageError(message: string, parser: Argv, argv: readonly string[]): InputError {
   const command = COMMANDS.find((each) => argv.includes(nameOf(each)));
@@ -44,7 +51,7 @@ function usageError(message: string, parser: Argv, argv: readonly string[]): Inp
 
 async function dispatch(argv: readonly string[]): Promise<Outcome | undefined> {
   let outcome: Outcome | undefined;
-  const parser = withoutTypeLabels(yargs(argv))
+  const parser = withoutSpareHelp(withoutTypeLabels(yargs(argv)))
     .scriptName('gatewright')
     .usage('Generate, simulate, time and prove gate-level hardware.\n\nUsage: $0 <command> [options]')
     .parserConfiguration({ 'camel-case-expansion': false, 'dot-notation': false, 'parse-positional-numbers': false })

@@ -22,7 +22,8 @@ export function flow(words: readonly string[], mostLines = Infinity): string {
 }
 
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+  // toLocaleString would first load its locale data, which takes as long as a small command.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function paragraphs(...parts: (string | false | undefined)[]): string {
