@@ -13,7 +13,7 @@ export type Levels = Uint8Array;
 /** A number, or text in decimal, `0x…` or `0b…`, where the last two may hold `x` and `z`. */
 export type Value = number | bigint | boolean | string;
 
-const LEVEL_LETTERS = '01xz';
+export const LEVEL_LETTERS = '01xz';
 /** Spreadsheets and JSON keep 15 digits, which is a little over 48 bits. */
 const WIDEST_DECIMAL = 48;
 const SMALL_NUMBER = /^(?:\d{1,15}|0x[\da-f]{1,13})$/i;

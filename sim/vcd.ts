@@ -1,7 +1,6 @@
-import { groupBy, indicesByKey, range, rowOf } from '../netlist/collections.js';
-import type { Rows } from '../netlist/collections.js';
+import { type Rows, groupBy, indicesByKey, range } from '../netlist/collections.js';
 import { vcdName } from '../netlist/formats/vcd.js';
-import { levelsToLetters } from '../netlist/logic.js';
+import { LEVEL_LETTERS } from '../netlist/logic.js';
 import { type Netlist, ROOT_SCOPE } from '../netlist/netlist.js';
 import type { EventEngine } from './event-engine.js';
 
@@ -21,8 +20,13 @@ export class VcdWriter {
   /** Signals over the same nets share one variable. */
   private readonly variables: (readonly number[])[] = [];
   private readonly variablesOfNet: Rows;
-  private readonly written: string[] = [];
-  private readonly changed: Set<number>;
+  /** What follows each variable's value on its line. */
+  private readonly endings: string[];
+  private readonly written: string[];
+  /** The variables with a net that has changed at `time`, each once. */
+  private readonly changed: Int32Array;
+  private changedCount: number;
+  private readonly isListed: Uint8Array;
   /** The levels as of `time`. The engine's own are already one change ahead when we hear that time has moved. */
   private readonly levels: Uint8Array;
   private time: number;
@@ -37,12 +41,18 @@ export class VcdWriter {
     const owners = this.variables.flatMap((nets, variable) => nets.map(() => variable));
     const { start, items } = indicesByKey(this.variables.flat(), engine.levels.length);
     this.variablesOfNet = { start, items: items.map((index) => owners[index]) };
-    this.changed = new Set(range(this.variables.length));
+    this.endings = this.variables.map((nets, variable) => `${nets.length > 1 ? ' ' : ''}${identifierCode(variable)}\n`);
+    this.written = this.variables.map(() => '');
+    this.changed = Int32Array.from(this.variables.keys());
+    this.changedCount = this.variables.length;
+    this.isListed = new Uint8Array(this.variables.length).fill(1);
     this.levels = engine.levels.slice();
     this.time = engine.now;
     engine.observe({
       watched: this.variables.flat(),
       changed: (nets, count) => {
+        if (engine.now !== this.time) this.flush();
+        this.time = engine.now;
         for (let index = 0; index < count; index++) this.record(nets[index]);
       },
     });
@@ -75,23 +85,28 @@ export class VcdWriter {
   }
 
   private record(net: number): void {
-    const { start } = this.variablesOfNet;
-    if (start[net] === start[net + 1]) return;
-    if (this.engine.now !== this.time) this.flush();
-    this.time = this.engine.now;
+    const { start, items } = this.variablesOfNet;
     this.levels[net] = this.engine.levels[net];
-    for (const variable of rowOf(this.variablesOfNet, net)) this.changed.add(variable);
+    for (let item = start[net]; item < start[net + 1]; item++) {
+      if (!this.isListed[items[item]]) this.changed[this.changedCount++] = items[item];
+      this.isListed[items[item]] = 1;
+    }
   }
 
   private flush(): void {
+    const { levels, written } = this;
     let text = '';
-    for (const variable of this.changed) {
-      const letters = levelsToLetters(Uint8Array.from(this.variables[variable], (net) => this.levels[net]));
-      if (letters === this.written[variable]) continue;
-      this.written[variable] = letters;
-      text += `${letters.length > 1 ? `b${letters} ` : letters}${identifierCode(variable)}\n`;
+    for (let index = 0; index < this.changedCount; index++) {
+      const variable = this.changed[index];
+      const nets = this.variables[variable];
+      this.isListed[variable] = 0;
+      let value = nets.length > 1 ? 'b' : '';
+      for (let bit = nets.length - 1; bit >= 0; bit--) value += LEVEL_LETTERS[levels[nets[bit]]];
+      if (value === written[variable]) continue;
+      written[variable] = value;
+      text += value + this.endings[variable];
     }
-    this.changed.clear();
+    this.changedCount = 0;
     if (!text) return;
     if (this.lastStamp < 0) text = `$dumpvars\n${text}$end\n`;
     this.write(this.time > this.lastStamp ? `#${this.time}\n${text}` : text);
