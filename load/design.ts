@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs';
 import { InputError, listed, quote, unknownName } from '../netlist/errors.js';
 import { nameParts, streamTextAgain } from '../netlist/files.js';
 import type { Corner } from '../netlist/formats/sdf/entries.js';
-import { sdfTechnology } from '../netlist/formats/sdf/technology.js';
 import type { ParameterValues } from '../netlist/parameters.js';
 import { technologyOf } from '../netlist/technology/built-in.js';
 import { type Design, type Unit, isUnit } from '../netlist/unit.js';
@@ -58,6 +57,7 @@ export async function loadDesign(
     throw new InputError('a corner picks values from an SDF file, and none is given');
   const design = withParameters(await findDesign(name, options), parameters);
   if (sdf === undefined) return design;
+  const { sdfTechnology } = await import('../netlist/formats/sdf/technology.js');
   // A count of gates is no delay to fall back on.
   const base = technologyOf(design.defaultDelays).unit === 'gates' ? 'zero' : design.defaultDelays;
   return { ...design, defaultDelays: sdfTechnology(streamTextAgain(sdf), sdf, { corner, base }) };

@@ -1,15 +1,7 @@
 import { cachedPer } from '../netlist/collections.js';
 import { readBytes, readText, streamText } from '../netlist/files.js';
-import { parseAiger } from '../netlist/formats/aiger.js';
-import { readBench } from '../netlist/formats/bench.js';
-import { parseBlif } from '../netlist/formats/blif.js';
-import { libertyParts, parseLiberty } from '../netlist/formats/liberty/read.js';
-import { parseVerilog } from '../netlist/formats/verilog-reader/read.js';
-import { YOSYS_CELLS } from '../netlist/formats/yosys-cells.js';
-import { parseYosysJson } from '../netlist/formats/yosys-json.js';
 import type { PartLibrary } from '../netlist/library.js';
 import type { Netlist } from '../netlist/netlist.js';
-import { libertyTechnology } from '../netlist/technology/liberty.js';
 import { type Design, designOf } from '../netlist/unit.js';
 
 export interface NetlistOptions {
@@ -23,14 +15,35 @@ export interface NetlistOptions {
   readonly liberty?: readonly string[];
 }
 
+/** Each imports its own code, which for a small file takes longer than reading it. */
 type Reader = (
   file: string,
   options: NetlistOptions & { library?: PartLibrary },
-) => { netlist: Netlist; warnings?: string[] };
+) => Promise<{ netlist: Netlist; warnings?: string[] }>;
 
-const readAiger: Reader = (file) => ({ netlist: parseAiger(readBytes(file), file) });
+const readAiger: Reader = async (file) => {
+  const { parseAiger } = await import('../netlist/formats/aiger.js');
+  return { netlist: parseAiger(readBytes(file), file) };
+};
 
-const readVerilog: Reader = (file, { include = [], library, ...options }) => {
+const readBench: Reader = async (file) => {
+  const bench = await import('../netlist/formats/bench.js');
+  return { netlist: bench.readBench(streamText(file), file) };
+};
+
+const readBlif: Reader = async (file, options) => {
+  const { parseBlif } = await import('../netlist/formats/blif.js');
+  return { netlist: parseBlif(streamText(file), file, options) };
+};
+
+const readJson: Reader = async (file, options) => {
+  const { parseYosysJson } = await import('../netlist/formats/yosys-json.js');
+  return { netlist: parseYosysJson(readText(file), file, options) };
+};
+
+const readVerilog: Reader = async (file, { include = [], library, ...options }) => {
+  const { parseVerilog } = await import('../netlist/formats/verilog-reader/read.js');
+  const { YOSYS_CELLS } = await import('../netlist/formats/yosys-cells.js');
   const names = [...(library?.names ?? []), ...YOSYS_CELLS.names];
   const parts: PartLibrary = { names, find: (name) => library?.find(name) ?? YOSYS_CELLS.find(name) };
   return parseVerilog(
@@ -41,28 +54,32 @@ const readVerilog: Reader = (file, { include = [], library, ...options }) => {
 
 export const NETLIST_READERS = new Map<string, Reader>([
   ...['.v', '.sv', '.vg', '.gv'].map((extension) => [extension, readVerilog] as const),
-  ['.bench', (file) => ({ netlist: readBench(streamText(file), file) })],
-  ['.blif', (file, options) => ({ netlist: parseBlif(streamText(file), file, options) })],
+  ['.bench', readBench],
+  ['.blif', readBlif],
   ['.aig', readAiger],
   ['.aag', readAiger],
-  ['.json', (file, options) => ({ netlist: parseYosysJson(readText(file), file, options) })],
+  ['.json', readJson],
 ]);
 
 /** Two designs that are loaded with one list of libraries read them once. */
-const librariesIn = cachedPer((files: readonly string[]) => files.map((file) => parseLiberty(streamText(file), file)));
+const librariesIn = cachedPer(async (files: readonly string[]) => {
+  const { libertyParts, parseLiberty } = await import('../netlist/formats/liberty/read.js');
+  const libraries = files.map((file) => parseLiberty(streamText(file), file));
+  return { libraries, parts: libertyParts(libraries) };
+});
 
 /** A netlist that uses Liberty cells takes its delays from them. */
-export function readNetlist(file: string, read: Reader, options: NetlistOptions): Design {
-  const libraries = librariesIn(options.liberty ?? []);
-  const parts = libertyParts(libraries);
+export async function readNetlist(file: string, read: Reader, options: NetlistOptions): Promise<Design> {
+  const { libraries = [], parts } = options.liberty?.length ? await librariesIn(options.liberty) : {};
   let usesLiberty = false;
   const find: PartLibrary['find'] = (name) => {
-    const part = parts.find(name);
+    const part = parts?.find(name);
     usesLiberty ||= part !== undefined;
     return part;
   };
-  const library = libraries.length > 0 ? { names: parts.names, find } : undefined;
-  const { netlist, warnings = [] } = read(file, { ...options, library });
+  const { netlist, warnings = [] } = await read(file, { ...options, library: parts && { names: parts.names, find } });
   const design = { ...designOf(netlist), warnings };
-  return usesLiberty ? { ...design, defaultDelays: libertyTechnology(libraries) } : design;
+  if (!usesLiberty) return design;
+  const { libertyTechnology } = await import('../netlist/technology/liberty.js');
+  return { ...design, defaultDelays: libertyTechnology(libraries) };
 }

@@ -82,7 +82,7 @@ export function forEachLine(
 ): void {
   let line = 0;
   for (const piece of piecesOf(text)) {
-    for (let start = 0, end = 0; start < piece.length; start = end + 1) {
+    for (let start = 0, end: number; start < piece.length; start = end + 1) {
       line++;
       end = piece.charCodeAt(start) === LINE_FEED ? start : piece.indexOf('\n', start);
       if (end < 0) end = piece.length;
