@@ -37,14 +37,18 @@ async function prepareRun(
   }
   const engine = await import('../../sim/simulate.js');
   if (file === undefined) return { cycles: random, run: (options) => engine.simulate(design, { random }, options) };
-  const [{ readText }, { parseVectors }, { withNamedClocks }] = await Promise.all([
+  const [{ streamTextAgain }, { streamVectors }, { withNamedClocks }] = await Promise.all([
     import('../../netlist/files.js'),
     import('../../netlist/formats/vectors.js'),
     import('../../sim/free-clocks.js'),
   ]);
-  const { vectors, warnings } = parseVectors(readText(file), withNamedClocks(design.gates, clocks), file);
+  const { vectors, count, warnings } = streamVectors(
+    streamTextAgain(file),
+    withNamedClocks(design.gates, clocks),
+    file,
+  );
   warnings.forEach(warn);
-  return { cycles: vectors.length, run: (options) => engine.simulate(design, { vectors }, options) };
+  return { cycles: count, run: (options) => engine.simulate(design, { vectors }, options) };
 }
 
 function parseClocks(settings: string | string[]): Record<string, ClockTiming> {

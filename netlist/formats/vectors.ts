@@ -1,8 +1,9 @@
-import { CsvError, parse } from 'csv-parse/sync';
-import { InputError, listed, quote, unknownName } from '../errors.js';
-import { type Levels, type Value, parseLevels } from '../logic.js';
-import { type Netlist, type Port, allInputPorts } from '../netlist.js';
-import { normaliseText } from '../text.js';
+import { InputError, listed } from '../errors.js';
+import type { Value } from '../logic.js';
+import type { Netlist } from '../netlist.js';
+import { type Text, piecesOf } from '../text.js';
+import { type Row, rowsOf } from './csv.js';
+import { ColumnFinder, Columns, OPENS_LIKE_FORMULA } from './vector-columns.js';
 
 /** The values of some ports in one cycle. */
 export type Vector = Readonly<Record<string, Value>>;
@@ -13,125 +14,87 @@ export interface VectorFile {
   readonly warnings: string[];
 }
 
-interface Row {
-  readonly cells: string[];
-  readonly line: number;
-}
-
 const SEPARATORS = [',', ';', '\t', '|'];
 /** How many lines, such as a title, may stand above the header. */
 const MOST_TITLE_ROWS = 5;
-/** Not `#VALUE!` or `####`, which are a spreadsheet's failures to give a value. */
-const COMMENT = /^#(\s|$)/;
-const OPENS_LIKE_FORMULA = /^'*[=+\-@]/;
-
-/** `most` stops after that many rows. Blank rows are left out. */
-function splitRows(text: string, separator: string, file: string, most?: number): Row[] {
-  const rows: Row[] = [];
-  const keep = (cells: string[], { lines }: { lines: number }): string[] | null => {
-    while (cells.at(-1)?.trim() === '') cells.pop();
-    if (cells.length > 0 && !COMMENT.test(cells[0]))
-      rows.push({ cells: cells.map((cell) => cell.trim()), line: lines });
-    return most && cells.length > 0 ? cells : null;
-  };
-  try {
-    parse(text, {
-      delimiter: separator,
-      relax_column_count: true,
-      relax_quotes: true,
-      trim: true,
-      to: most,
-      on_record: keep,
-    });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    // A look at the first rows may be trying the wrong separator.
-    if (most) return rows;
-    throw new InputError(`this is not valid CSV: ${error.message}`, { file, line: Number(error.lines) });
-  }
-  return rows;
-}
-
-/** Finds a column's port by its exact name, or else in any letter case where only one fits. */
-function portFinder(ports: readonly Port[]): (heading: string) => Port | undefined {
-  const exact = new Map(ports.map((port) => [port.name, port]));
-  const folded = new Map<string, Port | undefined>();
-  for (const port of ports) folded.set(port.name.toLowerCase(), folded.has(port.name.toLowerCase()) ? undefined : port);
-  return (heading) => {
-    const name = OPENS_LIKE_FORMULA.test(heading) && !exact.has(heading) ? heading.replace(/^'/, '') : heading;
-    return exact.get(name) ?? folded.get(name.toLowerCase());
-  };
-}
+/** The header is looked for in this many characters. */
+const HEAD_LENGTH = 1 << 20;
+/** A longer file is read again as it is simulated. */
+const MOST_KEPT_VALUES = 2_000_000;
 
 /** The header is the row near the top, under any of the separators, that names the most ports. */
-function findHeader(text: string, file: string, portOf: (heading: string) => Port | undefined): [string, number] {
+function findHeader(head: readonly string[], file: string, finder: ColumnFinder): { separator: string; line: number } {
   let best = { separator: SEPARATORS[0], line: 0, named: -1 };
   for (const separator of SEPARATORS) {
-    for (const { cells, line } of splitRows(text, separator, file, MOST_TITLE_ROWS + 1)) {
-      const named = new Set(cells.map(portOf).filter(Boolean)).size;
-      if (named > best.named) best = { separator, line, named };
-      // Ports may have numbers for names, so no row below one of numbers can be the header.
-      if (/^\d/.test(cells[0]) && !/\s\p{L}/u.test(cells[0])) break;
+    let seen = 0;
+    try {
+      for (const { cells, line } of rowsOf(head, separator, file)) {
+        const named = new Set(cells.map((cell) => finder.find(cell)).filter(Boolean)).size;
+        if (named > best.named) best = { separator, line, named };
+        // Ports may have numbers for names, so no row below one of numbers can be the header.
+        if (++seen > MOST_TITLE_ROWS || (/^\d/.test(cells[0]) && !/\s\p{L}/u.test(cells[0]))) break;
+      }
+    } catch (error) {
+      // This may be the wrong separator.
+      if (!(error instanceof InputError)) throw error;
     }
   }
-  return [best.separator, best.line];
+  return best;
 }
 
-function columnsOf(header: Row, netlist: Netlist, portOf: (heading: string) => Port | undefined): Port[] {
-  const seen = new Set<Port>();
-  return header.cells.map((heading) => {
-    const port = portOf(heading);
-    if (port && seen.has(port)) throw new InputError(`column ${quote(heading)} appears twice`);
-    if (port) return seen.add(port) && port;
-    const isNamed = ({ name }: { name: string }): boolean => name === heading;
-    if (netlist.outputs.some(isNamed)) throw new InputError(`column ${quote(heading)} is an output, not an input`);
-    if (heading.includes('\uFFFD')) throw new InputError('the header is not valid UTF-8; save the file as UTF-8');
-    throw new InputError(
-      unknownName(
-        'column',
-        heading,
-        allInputPorts(netlist).map(({ name }) => name),
-      ),
-    );
-  });
-}
-
-function vectorOf({ cells }: Row, columns: readonly Port[]): Vector {
-  if (cells.length !== columns.length) {
-    throw new InputError(
-      `this row has ${cells.length} value${cells.length === 1 ? '' : 's'}, but the header names ${columns.length}`,
-    );
+/** The first pieces, and then all of them, from one walk. */
+function withHead(text: Text): [head: string[], whole: Iterable<string>] {
+  const pieces = piecesOf(text)[Symbol.iterator]();
+  const head: string[] = [];
+  for (let length = 0, next; length < HEAD_LENGTH && !(next = pieces.next()).done; length += next.value.length)
+    head.push(next.value);
+  function* whole(): Generator<string> {
+    yield* head;
+    for (let next = pieces.next(); !next.done; next = pieces.next()) yield next.value;
   }
-  columns.forEach((port, index): Levels => parseLevels(cells[index], port.width, port.name));
-  return Object.fromEntries(columns.map((port, index) => [port.name, cells[index]]));
+  return [head, whole()];
+}
+
+function* vectorsIn(text: Text, netlist: Netlist, file: string, warnings: string[] = []): Generator<Vector> {
+  const located = <T>({ line }: Row, read: () => T): T => {
+    try {
+      return read();
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(error.message, { file, line }) : error;
+    }
+  };
+  const [[head, whole], finder] = [withHead(text), new ColumnFinder(netlist)];
+  const header = findHeader(head, file, finder);
+  let columns: Columns | undefined;
+  for (const row of rowsOf(whole, header.separator, file)) {
+    if (columns) yield located(row, () => (columns as Columns).vectorOf(row.cells));
+    else if (row.line < header.line) warnings.push(`${file}:${row.line}: taken as a title and skipped`);
+    else columns = located(row, () => new Columns(row.cells, finder));
+  }
+  if (!columns) throw new InputError('it is empty; a vector file starts with a header of input names', { file });
+  const missing = columns.missingOf(netlist.inputs);
+  if (missing.length > 0) warnings.push(`${file}: no column for ${listed(missing)}; held at 0`);
 }
 
 /** Reads a CSV of input values, one row a cycle, and checks every value against its port. */
 export function parseVectors(text: string, netlist: Netlist, file = 'vectors.csv'): VectorFile {
-  const clean = normaliseText(text);
-  const portOf = portFinder(allInputPorts(netlist));
-  const [separator, headerLine] = findHeader(clean, file, portOf);
-  const rows = splitRows(clean, separator, file);
-  const [header, ...body] = rows.filter(({ line }) => line >= headerLine);
-  if (!header) throw new InputError('it is empty; a vector file starts with a header of input names', { file });
+  const warnings: string[] = [];
+  return { vectors: [...vectorsIn(text, netlist, file, warnings)], warnings };
+}
 
-  const located = <T>(row: Row, read: () => T): T => {
-    try {
-      return read();
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(error.message, { file, line: row.line }) : error;
-    }
-  };
-  const columns = located(header, () => columnsOf(header, netlist, portOf));
-  const vectors = body.map((row) => located(row, () => vectorOf(row, columns)));
-
-  const warnings = rows
-    .slice(0, rows.indexOf(header))
-    .map(({ line }) => `${file}:${line}: taken as a title and skipped`);
-  const given = new Set(columns);
-  const missing = netlist.inputs.filter((port) => !given.has(port)).map(({ name }) => name);
-  if (missing.length > 0) warnings.push(`${file}: no column for ${listed(missing)}; held at 0`);
-  return { vectors, warnings };
+/** @internal The same for a file of any length. It is all checked at once, so that no run stops at a late mistake. */
+export function streamVectors(
+  text: Iterable<string>,
+  netlist: Netlist,
+  file: string,
+): { vectors: Iterable<Vector>; count: number; warnings: string[] } {
+  const warnings: string[] = [];
+  const mostKept = MOST_KEPT_VALUES / (netlist.inputs.length + 1);
+  const kept: Vector[] = [];
+  let count = 0;
+  for (const vector of vectorsIn(text, netlist, file, warnings)) if (++count <= mostKept) kept.push(vector);
+  const again = { [Symbol.iterator]: () => vectorsIn(text, netlist, file) };
+  return { vectors: count <= mostKept ? kept : again, count, warnings };
 }
 
 /** A header line. A name that a spreadsheet would run as a formula gains a leading apostrophe, which reading drops. */

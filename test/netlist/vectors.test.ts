@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { bit, bus, circuit, flipFlop, formatVectors, parseBench, parseVectors } from '../../index.js';
+import { streamVectors } from '../../netlist/formats/vectors.js';
 
 const netlist = circuit('unit', { data: bus(8), go: bit() }, ({ data, go }) => ({
   held: flipFlop(data, { enable: go }),
@@ -58,4 +59,36 @@ test('a name that looks like a formula stays text, and reads back', () => {
   const vectors = [{ '=1+1': '1', 'a,"b"': '0' }];
   expect(formatVectors(vectors)).toBe(`'=1+1,"a,""b"""\n1,0\n`);
   expect(parseVectors(formatVectors(vectors), odd).vectors).toEqual(vectors);
+});
+
+test('a column for a bus drives ports that are its bits, and columns for bits drive a bus', () => {
+  const scalars = parseBench('INPUT(a[2])\nINPUT(a[0])\nINPUT(a[1])\nOUTPUT(y)\ny = AND(a[0], a[1], a[2])');
+  expect(parseVectors('A\n6\n0b0x1\n', scalars)).toEqual({
+    vectors: [
+      { 'a[0]': 0, 'a[1]': 1, 'a[2]': 1 },
+      { 'a[0]': 1, 'a[1]': '0bx', 'a[2]': 0 },
+    ],
+    warnings: [],
+  });
+  expect(() => parseVectors('a\n8\n', scalars)).toThrow(/:2: '8' is too wide for 'a', which has 3 bits/);
+  expect(() => parseVectors('a,a[1]\n1,1\n', scalars)).toThrow(/:1: column 'a\[1\]' appears twice/);
+
+  const { vectors, warnings } = parseVectors('data[7],go,data[0],data[1]\n1,1,0,1\n', netlist, 'v.csv');
+  expect(vectors).toEqual([{ data: 130, go: '1' }]);
+  expect(warnings).toEqual(['v.csv: no column for data[2], data[3], data[4], data[5], data[6]; held at 0']);
+});
+
+test('a quoted title may run over lines and pieces, and later lines keep their numbers', () => {
+  const pieces = ['"Run 3\n', 'of ""May"""\ndata;go\n', '1;1\n'];
+  expect(streamVectors(pieces, netlist, 'v.csv').vectors).toEqual([{ data: '1', go: '1' }]);
+  expect(() => streamVectors([...pieces, '2;2\n'], netlist, 'v.csv')).toThrow(/^v\.csv:5: '2' is too wide/);
+});
+
+test('a long file is counted and checked first, and then read again in place of being held', () => {
+  const pieces = ['data,go\n', ...Array<string>(70).fill('3,1\n'.repeat(10_000))];
+  const { vectors, count } = streamVectors(pieces, netlist, 'v.csv');
+  expect([count, Array.isArray(vectors)]).toEqual([700_000, false]);
+  let sum = 0;
+  for (const { data } of vectors) sum += Number(data);
+  expect(sum).toBe(2_100_000);
 });
