@@ -1,15 +1,5 @@
-import {
-  closeSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { basename, dirname, extname } from 'node:path';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { basename, extname } from 'node:path';
 import { InputError } from './errors.js';
 import { Unpacker, isGzip } from './gzip.js';
 import { LIMITS, checkHeap, sizeText } from './limits.js';
@@ -135,68 +125,4 @@ export function readText(file: string): string {
 export function nameParts(file: string): { stem: string; extension: string } {
   const name = basename(file).replace(/\.gz$/i, '');
   return { stem: basename(name, extname(name)), extension: extname(name).toLowerCase() };
-}
-
-const FLUSH_AT = 1 << 16;
-
-/** A file that takes its name only once it is complete, so a failed run leaves the old one as it was. */
-export class OutputFile {
-  private readonly target: string;
-  /** Undefined for a device or a pipe, which cannot be replaced and is written in place. */
-  private readonly temporary?: string;
-  private descriptor?: number;
-  private buffered = '';
-
-  constructor(private readonly file: string) {
-    const existing = withFile(file, 'write', () => statSync(file, { throwIfNoEntry: false }));
-    this.target = existing?.isFile() ? realpathSync(file) : file;
-    this.temporary = !existing || existing.isFile() ? `${this.target}.${process.pid}.partial` : undefined;
-    this.descriptor = withFile(file, 'write', () => {
-      mkdirSync(dirname(file), { recursive: true });
-      return openSync(this.temporary ?? file, 'w');
-    });
-  }
-
-  write(text: string | Uint8Array): void {
-    if (typeof text !== 'string') {
-      this.flush();
-      return withFile(this.file, 'write', () => writeFileSync(this.descriptor as number, text));
-    }
-    this.buffered += text;
-    if (this.buffered.length >= FLUSH_AT) this.flush();
-  }
-
-  commit(): void {
-    this.flush();
-    withFile(this.file, 'write', () => {
-      this.close();
-      if (this.temporary) renameSync(this.temporary, this.target);
-    });
-  }
-
-  /** Does nothing after `commit`. */
-  discard(): void {
-    this.close();
-    if (this.temporary) rmSync(this.temporary, { force: true });
-  }
-
-  private flush(): void {
-    withFile(this.file, 'write', () => writeFileSync(this.descriptor as number, this.buffered));
-    this.buffered = '';
-  }
-
-  private close(): void {
-    if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
-  }
-}
-
-export function writeText(file: string, text: string | Uint8Array): void {
-  const output = new OutputFile(file);
-  try {
-    output.write(text);
-    output.commit();
-  } finally {
-    output.discard();
-  }
 }

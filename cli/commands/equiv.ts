@@ -8,6 +8,7 @@ import { type DesignArguments, inputFiles, loadOptions, withDesign } from '../de
 import { SEED, TIMEOUT, numberOption, textOption } from '../options.js';
 import { EXIT, warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
+import { uninterrupted } from '../signals.js';
 import { DEFAULT_FOLDER, checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { paragraphs, table } from '../reports/text.js';
 
@@ -128,7 +129,7 @@ export const equiv = defineCommand({
 
   async run(args) {
     const { checkEquivalence } = await import('../../analysis/equivalence/equivalence.js');
-    const { writeText } = await import('../../netlist/files.js');
+    const { writeText } = await import('../../netlist/output-file.js');
     const { formatVectors } = await import('../../netlist/formats/vectors.js');
     const { moduleName } = await import('../../netlist/formats/verilog/syntax.js');
     const { describeDesign } = await import('../../netlist/unit.js');
@@ -146,11 +147,12 @@ export const equiv = defineCommand({
     result.warnings.forEach(warn);
 
     const { counterexample } = result;
-    const files = [counterexample?.vectors, counterexample?.secondVectors].flatMap((vectors, index) => {
+    const saved = [counterexample?.vectors, counterexample?.secondVectors].flatMap((vectors, index) => {
       const target = index === 0 ? file : withSuffix(file, '_second');
-      if (vectors) writeText(target, formatVectors(vectors));
-      return vectors ? [target] : [];
+      return vectors ? [{ target, text: formatVectors(vectors) }] : [];
     });
+    await uninterrupted(() => saved.forEach(({ target, text }) => writeText(target, text)));
+    const files = saved.map(({ target }) => target);
     const title = second
       ? `${describeDesign(first)} against ${describeDesign(second)}`
       : `${describeDesign(first)}, gates against behaviour`;

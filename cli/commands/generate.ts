@@ -7,6 +7,7 @@ import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { SEED, numberOption, textOption, wordOption } from '../options.js';
 import { warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
+import { uninterrupted } from '../signals.js';
 import { DEFAULT_FOLDER, checkDistinct, outputFile, withSuffix } from '../output-paths.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 
@@ -87,7 +88,7 @@ export const generate = defineCommand({
   async run(args) {
     const { census, toTestBench } = await import('../../index.js');
     const { separateClocks } = await import('../../analysis/equivalence/clock-domains.js');
-    const { writeText } = await import('../../netlist/files.js');
+    const { writeText } = await import('../../netlist/output-file.js');
     const { exported } = await import('../../netlist/formats/verilog/export.js');
     const { describeDesign } = await import('../../netlist/unit.js');
 
@@ -110,7 +111,7 @@ export const generate = defineCommand({
       benchFile && (await toTestBench(design, verilogOptions)),
     ]);
     const files = benchFile ? [file, benchFile] : [file];
-    files.forEach((each, index) => writeText(each, contents[index] as string | Uint8Array));
+    await uninterrupted(() => files.forEach((each, index) => writeText(each, contents[index] as string | Uint8Array)));
 
     const counts = census(netlist);
     const estimates = design.estimates ?? {};

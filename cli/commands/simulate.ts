@@ -9,6 +9,7 @@ import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { SEED, numberOption, textOption, wordOption } from '../options.js';
 import { EXIT, note, warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
+import { uninterrupted } from '../signals.js';
 import { checkDistinct } from '../output-paths.js';
 import { unknownReport, violationReport } from '../reports/simulation.js';
 import { counted, paragraphs, table } from '../reports/text.js';
@@ -115,7 +116,7 @@ export const simulate = defineCommand({
       throw new InputError('give either --vectors FILE or --random N');
     if (args.scope !== undefined && !isDump(args.vectors)) throw new InputError('--scope needs --vectors FILE.vcd');
     checkDistinct([...inputFiles(args), args.vectors], [args.output, args.vcd, args.saif]);
-    const { OutputFile } = await import('../../netlist/files.js');
+    const { OutputFile } = await import('../../netlist/output-file.js');
     const { csvHeader } = await import('../../netlist/formats/vectors.js');
     const { CsvRows } = await import('../../sim/rows.js');
     const { describeDesign } = await import('../../netlist/unit.js');
@@ -152,7 +153,7 @@ export const simulate = defineCommand({
       };
       const result = await withProgress('Simulating', (onProgress) => run({ ...options, onProgress }));
       rows?.flush();
-      for (const file of files) file.commit();
+      await uninterrupted(() => files.forEach((file) => file.commit()));
       result.notes.forEach(note);
       const written = [args.output, args.vcd, args.saif].filter(Boolean);
       const isShown = shown.length > 0 && shown.length === result.cycles;

@@ -1,0 +1,22 @@
+import { setImmediate } from 'node:timers/promises';
+
+const STOPPING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/**
+ * Puts off Ctrl-C until `work` is done, so that files are saved whole. At all other times the signal ends the process
+ * by itself, since a listener would wait behind a long simulation or proof.
+ */
+export async function uninterrupted(work: () => void): Promise<void> {
+  let received: NodeJS.Signals | undefined;
+  const note = (signal: NodeJS.Signals): void => void (received = signal);
+  for (const signal of STOPPING_SIGNALS) process.on(signal, note);
+  try {
+    work();
+  } finally {
+    // Signals are heard between these two turns of the event loop.
+    await setImmediate();
+    await setImmediate();
+    for (const signal of STOPPING_SIGNALS) process.off(signal, note);
+    if (received) process.kill(process.pid, received);
+  }
+}
