@@ -1,4 +1,14 @@
-export class TooMuchWork extends Error {}
+class TooMuchWork extends Error {}
+
+/** The result of `work`, or undefined if it ran out of the steps that its diagrams were allowed. */
+export function unlessTooMuchWork<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof TooMuchWork) return undefined;
+    throw error;
+  }
+}
 
 const MOST_CACHE_SLOTS = 1 << 18;
 const STEPS_BETWEEN_PAUSES = 1 << 16;
@@ -14,18 +24,44 @@ export class Bdds {
   /** Three numbers an entry: two edges and their conjunction. It grows with the nodes. */
   private cache = new Int32Array(3 << 12);
   private cacheMask = (1 << 12) - 1;
-  private stepsLeft = 0;
+  /** The work done so far. */
+  steps = 0;
+  private lastStep = 0;
 
   /** `pause` is called now and then, and may throw. */
   constructor(private readonly pause: () => void) {}
 
   /** After this many more steps, `and` throws TooMuchWork. */
   allow(steps: number): void {
-    this.stepsLeft = Math.floor(steps);
+    this.lastStep = this.steps + steps;
   }
 
   newVariable(): number {
     return this.node(++this.variables, 0, 1);
+  }
+
+  isVariable(edge: number): boolean {
+    const at = 3 * (edge >> 1);
+    return this.nodes[at + 1] === 0 && this.nodes[at + 2] === 1;
+  }
+
+  /** A value for each variable that makes the diagram true. It must not be the constant false. */
+  exampleOf(diagram: number): Uint8Array {
+    const { nodes } = this;
+    const values = new Uint8Array(this.variables + 1);
+    for (let edge = diagram; edge > 1;) {
+      const at = 3 * (edge >> 1);
+      values[nodes[at]] = Number(nodes[at + 1] === (edge & 1));
+      edge = nodes[at + 1 + values[nodes[at]]] ^ (edge & 1);
+    }
+    return values;
+  }
+
+  holdsIn(diagram: number, values: Uint8Array): boolean {
+    const { nodes } = this;
+    let edge = diagram;
+    while (edge > 1) edge = nodes[3 * (edge >> 1) + 1 + values[nodes[3 * (edge >> 1)]]] ^ (edge & 1);
+    return edge === 1;
   }
 
   /** Recurses once for each variable. */
@@ -36,8 +72,8 @@ export class Bdds {
     const slot = 3 * (hash(0, a, b) & this.cacheMask);
     const { cache, nodes } = this;
     if (cache[slot] === a && cache[slot + 1] === b) return cache[slot + 2];
-    if (--this.stepsLeft < 0) throw new TooMuchWork();
-    if (this.stepsLeft % STEPS_BETWEEN_PAUSES === 0) this.pause();
+    if (++this.steps > this.lastStep) throw new TooMuchWork();
+    if (this.steps % STEPS_BETWEEN_PAUSES === 0) this.pause();
 
     const p = 3 * (a >> 1);
     const q = 3 * (b >> 1);

@@ -2,6 +2,8 @@ import type { Aig, Literal } from '../../netlist/aig.js';
 import type { Pair } from './sampler.js';
 
 export const [FIRST_SIDE, SECOND_SIDE, BOTH_SIDES] = [1, 2, 3];
+/** Marks a node that is wanted although there are no two sides to tell apart. */
+export const NO_SIDES = 4;
 
 /** The equalities that have been proved between a graph's literals. */
 export class Equalities {

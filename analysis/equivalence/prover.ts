@@ -1,5 +1,5 @@
 import { type Aig, type Literal } from '../../netlist/aig.js';
-import { CircuitSolver } from '../sat/circuit-solver.js';
+import { CircuitSolver, type GateTest } from '../sat/circuit-solver.js';
 import { Cnf } from '../sat/cnf.js';
 import { Cone } from '../sat/cone.js';
 import type { Answer, SatContext } from '../sat/solver.js';
@@ -10,8 +10,12 @@ import type { Model } from './sampler.js';
 const FEW_PARTS = 4;
 /** In nodes. */
 const NEAR_WINDOWS = [40, 300];
-const FAR_WINDOW = 3000;
-const FEW_CONFLICTS = 20;
+const FIRST_REACH = 40;
+const MOST_LEMMAS = 100;
+const PATIENT_CONFLICTS = 2000;
+/** Credit, in conflicts: to start with, for a hard question answered, and for any that is asked. */
+const [FIRST_CREDIT, REWARD, TRICKLE] = [4000, 500, 20];
+const STEPS_IN_A_CONFLICT = 200;
 const QUICK_CONFLICTS = 100;
 /** Beyond this, a general solver's better search makes up for its looking at everything. */
 const MOST_OWN_CONFLICTS = 4000;
@@ -33,6 +37,8 @@ export class Prover {
   /** Per input node: the parts of the constraint that it brings in. */
   private readonly partsNear: Literal[][];
   private cnf?: Cnf;
+  /** Hard questions get more than their due while that pays. Answers add to this, and work in vain takes from it. */
+  private credit = FIRST_CREDIT;
 
   constructor(
     private readonly sat: SatContext,
@@ -52,28 +58,67 @@ export class Prover {
 
   /** Whether the gates just below the two show them equal. */
   provesNearby(a: Literal, b: Literal, isHasty: boolean, conflicts: number): boolean {
+    if (this.bdds.knowsEqual(a, b)) return true;
     for (const nodes of NEAR_WINDOWS) {
       const answer = this.search(a, b, this.gather(a, b, nodes), Math.min(conflicts, MOST_OWN_CONFLICTS));
       if (answer !== 'satisfiable' || isHasty || this.cone.isWhole) return answer === 'unsatisfiable';
-      if (nodes === NEAR_WINDOWS[0] && this.bdds.provesFromKnown(a, b)) return true;
     }
     return false;
   }
 
-  /** Gives up with `unknown` on a pair that takes more than about that many conflicts. */
-  canDiffer(a: Literal, b: Literal, conflicts: number, onModel: OnModel): Answer {
+  /** Gives up with `unknown` on a pair that takes more than about that many conflicts, unless it is promising. */
+  canDiffer(a: Literal, b: Literal, conflicts: number, isPromising: boolean, onModel: OnModel): Answer {
     this.sat.checkTime();
-    const quick = Math.min(conflicts, this.bdds.isOnARoll ? FEW_CONFLICTS : QUICK_CONFLICTS);
-    let answer = this.search(a, b, this.gather(a, b, FAR_WINDOW), quick);
-    if (answer === 'satisfiable') answer = this.searchWholeCone(a, b, quick, onModel);
-    if (answer !== 'unknown') return answer;
-    if (this.bdds.provesEqual(a, b)) return 'unsatisfiable';
-    answer = this.searchWholeCone(a, b, Math.min(conflicts, MOST_OWN_CONFLICTS), onModel);
+    const { bdds, solver } = this;
+    const quick = this.searchWholeCone(a, b, Math.min(conflicts, QUICK_CONFLICTS), onModel);
+    if (quick !== 'unknown') return quick;
+    const isPatient = isPromising && this.credit > 0;
+    const work = (): number => solver.conflicts + bdds.steps / STEPS_IN_A_CONFLICT;
+    const before = work();
+    let answer: Answer = 'unsatisfiable';
+    if (!isPatient || !bdds.provesEqual(a, b)) {
+      const most = Math.min(Math.max(conflicts, isPatient ? PATIENT_CONFLICTS : 0), MOST_OWN_CONFLICTS);
+      answer = most > QUICK_CONFLICTS ? this.searchWholeCone(a, b, most, onModel) : 'unknown';
+    }
+    const spent = work() - before;
+    if (isPatient) this.credit += answer === 'unknown' ? -spent : Math.min(spent, PATIENT_CONFLICTS) + REWARD;
+    this.credit += TRICKLE;
     return answer === 'unknown' && conflicts > MOST_OWN_CONFLICTS ? this.askCadical(a, b, conflicts, onModel) : answer;
   }
 
   dispose(): void {
     this.cnf?.solver.dispose();
+  }
+
+  /** Searches the whole cone, of which the solver opens as much as it needs. */
+  private searchWholeCone(a: Literal, b: Literal, conflicts: number, onModel: OnModel): Answer {
+    const { bdds, cone, solver } = this;
+    const model: Model = (input) => solver.valueOf(input);
+    let axioms: readonly Literal[] = this.gather(a, b, FIRST_REACH);
+    let isExcused = bdds.hasDiagrams ? bdds.explains : undefined;
+    cone.mayGrow = true;
+    for (let lemmas = 0; lemmas < MOST_LEMMAS;) {
+      const answer = this.search(a, b, axioms, conflicts, isExcused);
+      if (answer === 'unsatisfiable') return answer;
+      const nearby = this.partsNearCone();
+      if (nearby.length > axioms.length) {
+        cone.add((axioms = nearby), 0);
+        continue;
+      }
+      if (answer === 'unknown') return answer;
+      if (isExcused) {
+        // What diagrams know of control logic so serves data paths, where they would grow too large.
+        const impossible = bdds.contradictionAmong(solver.model());
+        if (impossible) solver.forbid(impossible);
+        else isExcused = undefined;
+        lemmas++;
+      } else if (axioms.length === this.axioms.parts.length) {
+        handOver(onModel, model);
+        return answer;
+      } else if (onModel(model)) return answer;
+      else cone.add((axioms = this.axioms.parts), 0);
+    }
+    return 'unknown';
   }
 
   private askCadical(a: Literal, b: Literal, conflicts: number, onModel: OnModel): Answer {
@@ -93,38 +138,28 @@ export class Prover {
     return 'unsatisfiable';
   }
 
-  private searchWholeCone(a: Literal, b: Literal, mostConflicts: number, onModel: OnModel): Answer {
-    const { parts } = this.axioms;
-    const model: Model = (input) => this.solver.valueOf(input);
-    const nearby = this.gather(a, b, Infinity);
-    if (nearby.length < parts.length) {
-      const answer = this.search(a, b, nearby, mostConflicts);
-      if (answer !== 'satisfiable' || onModel(model)) return answer;
-      this.cone.add(parts);
-    }
-    const strict = this.search(a, b, parts, mostConflicts);
-    if (strict === 'satisfiable') handOver(onModel, model);
-    return strict;
-  }
-
   /** Fills the cone for a question, and returns the parts of the constraint that bear on it most directly. */
   private gather(a: Literal, b: Literal, mostNodes: number): Literal[] {
+    this.cone.clear();
+    this.cone.add([a, b], mostNodes);
+    const nearby = this.partsNearCone();
+    this.cone.add(nearby, mostNodes);
+    return nearby;
+  }
+
+  private partsNearCone(): Literal[] {
     const { cone, partsNear } = this;
-    cone.clear();
-    cone.add([a, b], mostNodes);
     if (this.axioms.parts.length === 0) return [];
     const found = new Set<Literal>();
     for (let index = 0; index < cone.size; index++) {
       if (cone.nodes[index] < partsNear.length) for (const part of partsNear[cone.nodes[index]]) found.add(part);
     }
-    const nearby = [...found];
-    cone.add(nearby, mostNodes);
-    return nearby;
+    return [...found];
   }
 
-  private search(a: Literal, b: Literal, axioms: readonly Literal[], mostConflicts: number): Answer {
-    const answer = this.solver.solve([a, b ^ 1], axioms, mostConflicts);
-    return answer === 'unsatisfiable' ? this.solver.solve([a ^ 1, b], axioms, mostConflicts) : answer;
+  private search(a: Literal, b: Literal, axioms: readonly Literal[], conflicts: number, isExcused?: GateTest): Answer {
+    const answer = this.solver.solve([a, b ^ 1], axioms, conflicts, isExcused);
+    return answer === 'unsatisfiable' ? this.solver.solve([a ^ 1, b], axioms, conflicts, isExcused) : answer;
   }
 }
 

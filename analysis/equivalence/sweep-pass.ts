@@ -2,7 +2,7 @@ import { Aig, type Literal, TRUE } from '../../netlist/aig.js';
 import { getOrCreate } from '../../netlist/collections.js';
 import type { Constraint } from '../sat/constraint.js';
 import type { Answer, SatContext } from '../sat/solver.js';
-import type { Equalities } from './equalities.js';
+import { type Equalities, NO_SIDES } from './equalities.js';
 import { Prover } from './prover.js';
 import type { Pair, Sampler } from './sampler.js';
 
@@ -64,8 +64,8 @@ export class SweepPass {
     this.doubt = new Int32Array(capacity);
   }
 
-  /** Asks only about the nodes that are `wanted`. Stops at once if a watched pair turns out to differ. */
-  mergeNodes(wanted: Uint8Array): void {
+  /** Asks only about the nodes that lie on one of the `sides`, or on both. Stops at once if a watched pair turns out to differ. */
+  mergeNodes(sides: Uint8Array): void {
     const { merged, mergedOf, originOf, doubt } = this;
     const { sat, aig, sampler, equalities } = this.state;
     const { left, right } = aig;
@@ -83,7 +83,7 @@ export class SweepPass {
       }
       originOf[built] = 2 * node + (mergedOf[node] & 1);
       if (merged.isAnd(built)) doubt[built] = Math.max(doubt[merged.left[built] >> 1], doubt[merged.right[built] >> 1]);
-      if (sampler.classes.twinOf(2 * node) >> 1 !== node) this.findTwin(node, wanted[node] !== 0);
+      if (sampler.classes.twinOf(2 * node) >> 1 !== node) this.findTwin(node, sides);
     }
   }
 
@@ -94,7 +94,7 @@ export class SweepPass {
     for (const [a, b] of pairs) {
       if (hard >= MOST_HARD_PAIRS || sampler.witness) return;
       if (equalities.areEqual(a, b) || sampler.classes.twinOf(a) !== sampler.classes.twinOf(b)) continue;
-      const answer = this.ask(a, b, FIRST_CONFLICTS * 4 ** this.index);
+      const answer = this.ask(a, b, FIRST_CONFLICTS * 4 ** this.index, true);
       if (answer === 'unsatisfiable') equalities.add(a, b);
       if (answer === 'unknown') hard++;
     }
@@ -104,7 +104,7 @@ export class SweepPass {
     this.prover.dispose();
   }
 
-  private findTwin(node: number, isWanted: boolean): void {
+  private findTwin(node: number, sides: Uint8Array): void {
     const { mergedOf, doubt, index } = this;
     const { sampler, failures } = this.state;
     const built = mergedOf[node] >> 1;
@@ -112,13 +112,18 @@ export class SweepPass {
     const reach =
       doubt[built] <= WHOLE_DOUBT + index ? 'whole' : doubt[built] <= NEAR_DOUBT + 2 * index ? 'near' : 'adjacent';
     let twin = sampler.classes.twinOf(2 * node);
-    while (isWanted) {
+    while (sides[node] !== 0) {
       const others = this.otherTwins(twin);
       const found = [twin, ...others].find((each) =>
         this.prover.provesNearby(mergedOf[node], through(mergedOf, each), reach === 'adjacent', conflicts),
       );
       if (found !== undefined) return this.merge(node, found);
-      const answer = reach === 'whole' ? this.ask(2 * node, twin, conflicts) : 'unknown';
+      const isAcross = twin > TRUE && sides[node] !== sides[twin >> 1];
+      if (index === 0 && twin > TRUE && !isAcross && sides[node] !== NO_SIDES) {
+        this.isIncomplete = true;
+        break;
+      }
+      const answer = reach === 'whole' ? this.ask(2 * node, twin, conflicts, isAcross || index > 0) : 'unknown';
       if (answer === 'unsatisfiable') return this.merge(node, twin);
       if (answer === 'unknown') {
         if (reach === 'whole') failures[node]++;
@@ -143,9 +148,9 @@ export class SweepPass {
       .reverse();
   }
 
-  private ask(a: Literal, b: Literal, conflicts: number): Answer {
+  private ask(a: Literal, b: Literal, conflicts: number, isPromising: boolean): Answer {
     const { mergedOf } = this;
-    return this.prover.canDiffer(through(mergedOf, a), through(mergedOf, b), conflicts, (model) =>
+    return this.prover.canDiffer(through(mergedOf, a), through(mergedOf, b), conflicts, isPromising, (model) =>
       this.state.sampler.separate(a, b, model),
     );
   }

@@ -2,7 +2,7 @@ import { Aig, type Literal } from '../../netlist/aig.js';
 import { indicesByKey } from '../../netlist/collections.js';
 import { Constraint } from '../sat/constraint.js';
 import type { SatContext } from '../sat/solver.js';
-import { BOTH_SIDES, Equalities } from './equalities.js';
+import { BOTH_SIDES, Equalities, NO_SIDES } from './equalities.js';
 import { type Pair, Sampler } from './sampler.js';
 import { SweepPass, type SweepState, through } from './sweep-pass.js';
 
@@ -90,7 +90,7 @@ export class Sweeper {
       sampler.classes.twinOf(a) === sampler.classes.twinOf(b) && !equalities.areEqual(a, b);
     for (let open = this.copied(pairs).filter(isOpen); open.length > 0; open = open.filter(isOpen)) {
       if (this.isVacuous || sampler.witness) return;
-      this.nextPass(this.passes === 0 ? this.belowRoots() : this.wantedFor(open)).mergePairs(open);
+      this.nextPass(this.wantedFor(open)).mergePairs(open);
     }
   }
 
@@ -125,7 +125,9 @@ export class Sweeper {
   }
 
   private belowRoots(): Uint8Array {
-    return this.state.aig.cone(this.problem.roots.map((root) => through(this.copyOf, root)));
+    return this.state.aig
+      .cone(this.problem.roots.map((root) => through(this.copyOf, root)))
+      .map((isInside) => isInside * NO_SIDES);
   }
 
   private wantedFor(open: readonly Pair[]): Uint8Array {

@@ -1,8 +1,10 @@
 import { type Aig, FALSE, type Literal } from '../../netlist/aig.js';
 import { type Cone, EDGE_GATE, EDGE_OTHER, NO_EDGE } from './cone.js';
 import { Frontier } from './frontier.js';
-import { LITERALS, LearntClauses, NO_LIST, WATCHES } from './learnt-clauses.js';
+import { EVERLASTING, LITERALS, LearntClauses, NO_LIST, WATCHES } from './learnt-clauses.js';
 import type { Answer } from './solver.js';
+
+export type GateTest = (gate: number) => boolean;
 
 const UNSET = 2;
 const NO_DECISION = -1;
@@ -75,8 +77,23 @@ export class CircuitSolver {
     return this.values[2 * node] === UNSET ? undefined : this.values[2 * node];
   }
 
-  /** Can all `goals` hold, within the cone? What is learnt is kept, so `axioms` must be true of every question. */
-  solve(goals: readonly Literal[], axioms: readonly Literal[], mostConflicts: number): Answer {
+  /** The literals that the last model makes true. */
+  model(): Literal[] {
+    return Array.from(this.trail.subarray(0, this.assigned));
+  }
+
+  /** Takes it as a lasting fact that these literals, each of a different node, are never all true. */
+  forbid(literals: readonly Literal[]): void {
+    const clause = Int32Array.from(literals, (literal) => literal ^ 1);
+    if (clause.length === 1) this.facts[clause[0] >> 1] = clause[0];
+    else this.learnt.add(clause, 0, clause.length, EVERLASTING);
+  }
+
+  /**
+   * Can all `goals` hold, within the cone? What is learnt is kept, so `axioms` must be true of every question.
+   * A gate that `isExcused` may be left at 0 with no fanin at 0.
+   */
+  solve(goals: readonly Literal[], axioms: readonly Literal[], mostConflicts: number, isExcused?: GateTest): Answer {
     if (!this.begin(axioms)) return 'unsatisfiable';
     for (let conflicts = 0; ;) {
       if (!this.propagate()) {
@@ -89,7 +106,7 @@ export class CircuitSolver {
       const isGoal = this.level < goals.length;
       this.levelStarts[this.level] = this.assigned;
       this.justifiedStarts[this.level] = this.justifiedCount;
-      const decision = isGoal ? goals[this.level] : this.nextDecision();
+      const decision = isGoal ? goals[this.level] : this.nextDecision(isExcused);
       this.level++;
       if (decision === NO_DECISION) return 'satisfiable';
       if (!this.imply(decision, FALSE, FALSE)) return 'unsatisfiable';
@@ -141,7 +158,7 @@ export class CircuitSolver {
     while (this.propagated < this.assigned) {
       const literal = trail[this.propagated++];
       const falsified = literal ^ 1;
-      if (cone.isOpenGate(literal >> 1) && !this.propagateDown(literal)) return false;
+      if (cone.tryToOpen(literal >> 1) && !this.propagateDown(literal)) return false;
       for (let edge = firstEdge[falsified]; edge !== NO_EDGE; edge = edges[edge]) {
         if (!this.imply(edges[edge + EDGE_GATE] ^ 1, falsified, FALSE)) return false;
       }
@@ -210,7 +227,7 @@ export class CircuitSolver {
     this.frontier.push(gate, Math.max(activity[aig.left[gate] >> 1], activity[aig.right[gate] >> 1]));
   }
 
-  private nextDecision(): Literal {
+  private nextDecision(isExcused?: GateTest): Literal {
     const { values, frontier, activity } = this;
     while (frontier.size > 0) {
       const gate = frontier.pop();
@@ -218,7 +235,8 @@ export class CircuitSolver {
       this.justified[this.justifiedCount++] = gate;
       const a = this.aig.left[gate];
       const b = this.aig.right[gate];
-      if (values[a] !== 0 && values[b] !== 0) return (activity[a >> 1] >= activity[b >> 1] ? a : b) ^ 1;
+      if (values[a] === 0 || values[b] === 0 || isExcused?.(gate)) continue;
+      return (activity[a >> 1] >= activity[b >> 1] ? a : b) ^ 1;
     }
     return NO_DECISION;
   }
@@ -243,7 +261,7 @@ export class CircuitSolver {
       lemma[1] = literal;
     }
     if (length === 1) this.facts[lemma[0] >> 1] = lemma[0];
-    const reason = length === 1 ? FALSE : -this.learnt.add(lemma, 0, length, this.glueOf(length));
+    const reason = length === 1 ? FALSE : -this.learnt.add(lemma, 0, length, 0);
     this.backtrack(length === 1 ? 0 : levels[lemma[1] >> 1]);
     this.assign(lemma[0], reason, FALSE);
     this.conflicts++;
@@ -268,6 +286,7 @@ export class CircuitSolver {
   private visitReason(a: number, b: Literal): number {
     if (a >= 0) return this.visit(a) + this.visit(b);
     const { clauses } = this.learnt;
+    this.learnt.renew(-a);
     let open = 0;
     for (let at = LITERALS - a, end = at + clauses[-a]; at < end; at++) open += this.visit(clauses[at]);
     return open;
@@ -303,17 +322,6 @@ export class CircuitSolver {
       this.touched.push(node);
     }
     return seen[node] === SEEN;
-  }
-
-  /** About how many decision levels the lemma spans: levels 32 apart count as one. */
-  private glueOf(length: number): number {
-    let glue = 0;
-    for (let index = 0, met = 0; index < length; index++) {
-      const bit = 1 << this.levels[this.lemma[index] >> 1];
-      if ((met & bit) === 0) glue++;
-      met |= bit;
-    }
-    return glue;
   }
 
   /** Keeps the goals, and sorts the frontier by today's activities. */

@@ -9,7 +9,9 @@ export class Cone {
   size = 0;
   /** No gate was left closed for lack of room. */
   isWhole = true;
-  /** In breadth-first order from the roots. */
+  /** A solver may open the closed gates that it comes to, and so see all that matters of a large cone. */
+  mayGrow = false;
+  /** In the order that they came in, which for `add` is breadth-first. */
   readonly nodes: Int32Array;
   /** Per literal: where in `edges` the list of the gates that read it starts. */
   readonly firstEdge: Int32Array;
@@ -35,6 +37,7 @@ export class Cone {
     this.size = this.opened = 0;
     this.edgesEnd = EDGE_SIZE;
     this.isWhole = true;
+    this.mayGrow = false;
   }
 
   has(node: number): boolean {
@@ -45,24 +48,37 @@ export class Cone {
     return this.marks[node] > this.stamp;
   }
 
+  /** Whether a member is an open gate, once it has been opened if it may be. */
+  tryToOpen(node: number): boolean {
+    if (this.marks[node] > this.stamp) return true;
+    if (!this.mayGrow || this.aig.left[node] < 0) return false;
+    this.open(node);
+    return true;
+  }
+
   /** Adds everything below the roots, or as much as fits in `mostNodes` more. */
   add(roots: readonly Literal[], mostNodes = Infinity): void {
-    const { left, right } = this.aig;
-    const { nodes, marks } = this;
+    const { left } = this.aig;
+    const { nodes } = this;
     const limit = Math.min(this.size + mostNodes, nodes.length + 1) | 0;
     for (const root of roots) this.include(root >> 1);
     for (let index = this.opened; index < this.size; index++) {
       const node = nodes[index];
-      if (left[node] < 0) continue;
+      if (left[node] < 0 || this.isOpenGate(node)) continue;
       if (this.size >= limit) {
         this.isWhole = false;
         break;
       }
-      marks[node]++;
-      this.link(left[node], 2 * node, right[node]);
-      this.link(right[node], 2 * node, left[node]);
+      this.open(node);
     }
     this.opened = this.size;
+  }
+
+  private open(gate: number): void {
+    const { left, right } = this.aig;
+    this.marks[gate]++;
+    this.link(left[gate], 2 * gate, right[gate]);
+    this.link(right[gate], 2 * gate, left[gate]);
   }
 
   private include(node: number): void {

@@ -1,15 +1,17 @@
 import type { Literal } from '../../netlist/aig.js';
 
-/** A clause is its length, how many decision levels it spanned, and then its literals. The first two are watched. */
-export const [GLUE, LITERALS] = [1, 2];
+/** A clause is its length, how many thinnings it is still to outlive, and then its literals. The first two are watched. */
+export const [LIVES, LITERALS] = [1, 2];
 /** A watch list is its length and its room, in numbers, and then a clause and one of its literals for each watch. */
 export const [ROOM, WATCHES] = [1, 2];
 export const NO_LIST = 0;
 
 const FIRST_ROOM = 8;
-const FIRST_LIMIT = 3000;
-/** Clauses that span so few levels are worth keeping however old (Audemard and Simon, "Predicting Learnt Clauses Quality"). */
-const LASTING_GLUE = 3;
+/** How many clauses may be added between thinnings. Those of old questions only slow the signals that they share. */
+const BETWEEN_THINNINGS = 1000;
+/** The newest are spared, since the question that they came from may not be over. */
+const NEWEST = 200;
+export const EVERLASTING = 2 ** 30;
 
 function withRoom(numbers: Int32Array, length: number): Int32Array {
   if (length <= numbers.length) return numbers;
@@ -27,7 +29,7 @@ export class LearntClauses {
   private clausesEnd = 1;
   private listsEnd = 1;
   private count = 0;
-  private limit = FIRST_LIMIT;
+  private limit = BETWEEN_THINNINGS;
 
   constructor(nodes: number) {
     this.listOf = new Int32Array(2 * nodes);
@@ -38,13 +40,13 @@ export class LearntClauses {
   }
 
   /** Returns where the clause lies, which is never 0. */
-  add(literals: Int32Array, from: number, length: number, glue: number): number {
+  add(literals: Int32Array, from: number, length: number, lives: number): number {
     const clause = this.clausesEnd;
     this.clausesEnd += LITERALS + length;
     const clauses = (this.clauses = withRoom(this.clauses, this.clausesEnd));
     for (let index = 0; index < length; index++) clauses[clause + LITERALS + index] = literals[from + index];
     clauses[clause] = length;
-    clauses[clause + GLUE] = glue;
+    clauses[clause + LIVES] = lives;
     this.watch(clauses[clause + LITERALS], clause, clauses[clause + LITERALS + 1]);
     this.watch(clauses[clause + LITERALS + 1], clause, clauses[clause + LITERALS]);
     this.count++;
@@ -61,19 +63,24 @@ export class LearntClauses {
     lists[list] += 2;
   }
 
-  /** Forgets most of the older clauses and moves the rest, so none may be the reason for anything. */
+  /** Notes that a clause has been of use. */
+  renew(clause: number): void {
+    this.clauses[clause + LIVES] ||= 1;
+  }
+
+  /** Forgets the clauses that have been of no use lately and moves the rest, so none may be the reason for anything. */
   thin(): void {
     const { clauses, clausesEnd, count } = this;
     this.listOf.fill(NO_LIST);
     this.clausesEnd = this.listsEnd = 1;
     this.count = 0;
     for (let clause = 1, age = count; clause < clausesEnd; age--) {
-      const [length, glue] = [clauses[clause], clauses[clause + GLUE]];
-      const isKept = glue <= LASTING_GLUE || age < FIRST_LIMIT / 4 || (glue <= 2 * LASTING_GLUE && age < FIRST_LIMIT);
-      if (isKept) this.add(clauses, clause + LITERALS, length, glue);
+      const length = clauses[clause];
+      const lives = clauses[clause + LIVES];
+      if (lives > 0 || age < NEWEST) this.add(clauses, clause + LITERALS, length, Math.max(0, lives - 1));
       clause += LITERALS + length;
     }
-    this.limit = this.count + Math.max(FIRST_LIMIT, this.count >> 2);
+    this.limit = this.count + Math.max(BETWEEN_THINNINGS, this.count >> 3);
   }
 
   private moveList(literal: Literal): number {
