@@ -7,11 +7,9 @@ import { ClockedRun, type SimulationOptions, storedLevels } from '../clocked-run
 import { emptyRow } from '../rows.js';
 import type { RecordedRun } from '../run-record.js';
 import { BLOCK_CYCLES } from './blocks.js';
-import type { CycleModel } from './cycle-model.js';
+import { type CycleModel, type LevelOf, levelsFromState, stateFromLevels } from './cycle-model.js';
 import { type CycleModels, cycleModelsOf } from './cycle-models.js';
-import { Stream } from './stream.js';
-
-type LevelOf = (net: number) => number;
+import { SkippingStream } from './skipping-stream.js';
 
 /**
  * A run with no delays, on the fastest engine that is exact for its present state: a two-valued stream, a
@@ -20,7 +18,7 @@ type LevelOf = (net: number) => number;
 export class CompiledRun implements RecordedRun {
   readonly netlist: Netlist;
   /** Undefined while the event engine is in charge. */
-  stream?: Stream;
+  stream?: SkippingStream;
   /** Whether no faster engine can come. */
   private isFinal = false;
   buildingSeconds = 0;
@@ -79,7 +77,7 @@ export class CompiledRun implements RecordedRun {
 
   private reconsider(): void {
     if (this.isFinal) return;
-    if (this.stream) return this.handOver(this.stream.savedState());
+    if (this.stream) return this.handOver(levelsFromState(this.stream.model, this.stream.state));
     const { engine } = this.event as ClockedRun;
     const [{ levels }] = clockSteps(this.netlist);
     // The next cycle would begin with this edge, and finds it given.
@@ -95,8 +93,8 @@ export class CompiledRun implements RecordedRun {
     const model: CycleModel | undefined = fits || this.unknownInputs ? best : this.models.with('state');
     this.isFinal = !best || model === best;
     if (model && model !== this.stream?.model) {
-      this.stream = new Stream(this.netlist, model, this.options.seed ?? DEFAULTS.seed);
-      this.stream.loadState(levelOf);
+      this.stream = new SkippingStream(this.netlist, model, this.options.seed ?? DEFAULTS.seed);
+      this.stream.state = stateFromLevels(model, levelOf);
       this.event = undefined;
     }
     this.buildingSeconds += (performance.now() - started) / 1000;

@@ -1,7 +1,8 @@
 import { FALSE, type Literal } from '../../netlist/aig.js';
-import { ONE, ZERO } from '../../netlist/logic.js';
+import { cachedPer } from '../../netlist/collections.js';
+import { ONE, X, ZERO } from '../../netlist/logic.js';
 import { type Netlist, netsOfPorts, settablePorts } from '../../netlist/netlist.js';
-import type { Graph } from './graph.js';
+import { type Graph, SOURCE } from './graph.js';
 import { Rails, type Signal } from './rails.js';
 
 /** The bits of some nets' levels. The high bits are set for x and z, and are left out where those cannot occur. */
@@ -25,6 +26,34 @@ export interface CycleModel {
   readonly inputs: Planes;
   readonly outputs: Planes;
   readonly state: readonly StateBit[];
+}
+
+/** A 1 for each node that an output or a next state depends on. */
+export const liveNodes = cachedPer(({ graph, outputs, state }: CycleModel): Uint8Array => {
+  const { kind, left, right } = graph;
+  const isLive = new Uint8Array(graph.size);
+  for (const root of [...outputs.low, ...(outputs.high ?? []), ...state.map(({ next }) => next)]) isLive[root >> 1] = 1;
+  for (let node = graph.size - 1; node > 0; node--)
+    if (isLive[node] && kind[node] !== SOURCE) isLive[left[node] >> 1] = isLive[right[node] >> 1] = 1;
+  return isLive;
+});
+
+/** The level of a net just after a clock edge. */
+export type LevelOf = (net: number) => number;
+
+export function stateFromLevels({ state }: CycleModel, levelOf: LevelOf): Uint8Array {
+  return Uint8Array.from(state, ({ net, level }) => Number(levelOf(net) === level));
+}
+
+/** Gives x for a net that is no part of the state. */
+export function levelsFromState({ state }: CycleModel, values: Uint8Array): LevelOf {
+  const levels = new Map<number, number>();
+  // A net that cannot be unknown has one bit, and any other has a second that follows it.
+  state.forEach(({ net, level }, index) => {
+    if (!levels.has(net)) levels.set(net, values[index]);
+    else if (levels.get(net) === level && !values[index]) levels.set(net, X);
+  });
+  return (net) => levels.get(net) ?? X;
 }
 
 /** Where a model must allow for x and z. Outputs always may have them. */

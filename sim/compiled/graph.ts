@@ -3,6 +3,7 @@ import { FALSE, type Literal, TRUE } from '../../netlist/aig.js';
 export const SOURCE = 0;
 export const AND = 1;
 export const XOR = 2;
+export const KINDS = [SOURCE, AND, XOR];
 
 /** The truth tables of two variables. */
 const FIRST = 0b1010;

@@ -1,4 +1,5 @@
-import { Code, type FunctionDefinition, I32, I64, V128, type ValueType, encodeModule } from '../wasm/encoder.js';
+import { getOrCreate } from '../../netlist/collections.js';
+import { Code, type FunctionDefinition, I32, V128, type ValueType, encodeModule } from '../wasm/encoder.js';
 import { OP } from '../wasm/opcodes.js';
 import { doubled } from './graph.js';
 import type { Layout } from './layout.js';
@@ -13,11 +14,10 @@ const STEPS_A_FUNCTION = 600;
 
 const SPILL: Record<number, { load: number; store: number; bytes: number }> = {
   [I32]: { load: OP.i32Load, store: OP.i32Store, bytes: 4 },
-  [I64]: { load: OP.i64Load, store: OP.i64Store, bytes: 8 },
   [V128]: { load: OP.v128Load, store: OP.v128Store, bytes: 16 },
 };
 
-/** Straight-line code over fixed addresses. Nothing may be stored where the program also loads. */
+/** Straight-line code over fixed addresses. A load is made when it is used, so all its uses must come before any store there. */
 export class Program {
   size = 0;
   opcode: Int32Array = new Int32Array(1024);
@@ -26,13 +26,15 @@ export class Program {
   /** NOTHING for a load or a constant, which each function that needs it makes afresh. */
   first: Int32Array = new Int32Array(1024);
   second: Int32Array = new Int32Array(1024);
-  /** An address, a 32-bit constant, or an index into `wideConstants`. */
+  /** An address or a constant. */
   immediate: Int32Array = new Int32Array(1024);
-  readonly wideConstants: bigint[] = [];
+  /** For each value, a list of the steps that `applyOnce` has made from it. It ends with 0. */
+  firstDerived: Int32Array = new Int32Array(1024);
+  nextDerived: Int32Array = new Int32Array(1024);
+  private readonly constants = new Map<number, Value>();
 
-  constant(value: number | bigint): Value {
-    if (typeof value === 'number') return this.add(OP.i32Const, I32, NOTHING, NOTHING, value);
-    return this.add(OP.i64Const, I64, NOTHING, NOTHING, this.wideConstants.push(value) - 1);
+  constant(value: number): Value {
+    return getOrCreate(this.constants, value, () => this.add(OP.i32Const, I32, NOTHING, NOTHING, value));
   }
 
   load(type: ValueType, address: number, opcode = SPILL[type].load): Value {
@@ -41,6 +43,19 @@ export class Program {
 
   apply(type: ValueType, opcode: number, first: Value, second = NOTHING): Value {
     return this.add(opcode, type, first, second, 0);
+  }
+
+  /** Like `apply`, but gives the same value when it is asked for the same again. */
+  applyOnce(type: ValueType, opcode: number, first: Value, second: Value): Value {
+    const known = this.derived(opcode, first, second);
+    if (known) return known;
+    const step = this.apply(type, opcode, first, second);
+    this.nextDerived[step] = this.firstDerived[first];
+    return (this.firstDerived[first] = step);
+  }
+
+  hasApplied(opcode: number, first: Value, second: Value): boolean {
+    return this.derived(opcode, first, second) !== 0;
   }
 
   store(address: number, value: Value, opcode = SPILL[this.type[value]].store): void {
@@ -55,9 +70,15 @@ export class Program {
     return new WebAssembly.Module(encodeModule([...functions, { body, exportAs: 'run' }]));
   }
 
+  private derived(opcode: number, first: Value, second: Value): Value {
+    let step = this.firstDerived[first];
+    while (step && (this.second[step] !== second || this.opcode[step] !== opcode)) step = this.nextDerived[step];
+    return step;
+  }
+
   private add(opcode: number, type: number, first: Value, second: Value, immediate: number): Value {
     if (this.size === this.type.length)
-      for (const column of ['opcode', 'type', 'first', 'second', 'immediate'] as const)
+      for (const column of ['opcode', 'type', 'first', 'second', 'immediate', 'firstDerived', 'nextDerived'] as const)
         Object.assign(this, { [column]: doubled(this[column]) });
     const { size } = this;
     this.opcode[size] = opcode;
@@ -75,7 +96,7 @@ class Emitter {
   private readonly lastUseHere: Int32Array;
   private readonly local: Int32Array;
   private readonly slot: Int32Array;
-  private readonly freeSlots: Record<number, number[]> = { [I32]: [], [I64]: [], [V128]: [] };
+  private readonly freeSlots: Record<number, number[]> = { [I32]: [], [V128]: [] };
   private freeLocals: Record<number, number[]> = {};
   private locals: ValueType[] = [];
   private body = new Code();
@@ -113,7 +134,7 @@ class Emitter {
     const { lastUse, lastUseHere, local, slot } = this;
     const body = (this.body = new Code());
     this.locals = [];
-    this.freeLocals = { [I32]: [], [I64]: [], [V128]: [] };
+    this.freeLocals = { [I32]: [], [V128]: [] };
     for (const step of steps) {
       lastUseHere[first[step]] = step;
       if (second[step] !== NOTHING) lastUseHere[second[step]] = step;
@@ -138,10 +159,9 @@ class Emitter {
   }
 
   private push(value: Value, user: number, mayRelease: boolean): void {
-    const { opcode, type, immediate, wideConstants } = this.program;
+    const { opcode, type, immediate } = this.program;
     const { body, local, slot } = this;
     if (opcode[value] === OP.i32Const) return void body.i32(immediate[value]);
-    if (opcode[value] === OP.i64Const) return void body.i64(wideConstants[immediate[value]]);
     const isLast = mayRelease && this.lastUseHere[value] === user;
     if (local[value] !== NOTHING) body.op(OP.localGet, local[value]);
     else {

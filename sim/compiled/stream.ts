@@ -1,4 +1,4 @@
-import { type Levels, X } from '../../netlist/logic.js';
+import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import { outputKeys } from '../checksum.js';
 import { stimulusKeys } from '../stimulus.js';
@@ -7,7 +7,8 @@ import { ModuleBuilder, forRange, variable } from '../wasm/statements.js';
 import { BLOCK_CYCLES, type BlockExports, Blocks, load, store, takeSums } from './blocks.js';
 import type { CycleModel } from './cycle-model.js';
 import { Layout } from './layout.js';
-import { type Rows, streamProgram } from './stream-program.js';
+import { packedGroups } from './packing.js';
+import { type Rows, type StateLayout, streamProgram } from './stream-program.js';
 import { GROUP_BYTES, defineTransposition, wordOfCycle } from './transposition.js';
 
 const wordsFor = (bits: number): number => Math.ceil(bits / 32);
@@ -19,13 +20,15 @@ export class Stream {
   readonly outputs: Int32Array;
   /** Runs a cycle on `inputs`, leaves `outputs` as they are at its end, and gives the next clock edge. */
   readonly step: () => void;
+  /** How many instructions a cycle takes. */
+  readonly steps: number;
 
   private readonly memory: WebAssembly.Memory;
   private readonly words: Int32Array;
   private readonly inputRows: Rows;
   private readonly outputRows: Rows;
-  /** The address of each state bit, counted in bits. */
-  private readonly stateBits: Int32Array;
+  private readonly stateLayout: StateLayout;
+  private readonly mark: number;
   private readonly blocks: Blocks;
   private kernels?: BlockExports;
 
@@ -41,9 +44,11 @@ export class Stream {
       high: layout.reserve(8 * Math.ceil(bits / 64)),
     });
     [this.inputRows, this.outputRows] = [rows(inputBits), rows(outputBits)];
-    const { program, stateBits } = streamProgram(model, this.inputRows, this.outputRows, layout);
+    const { program, stateLayout } = streamProgram(model, packedGroups(model), this.inputRows, this.outputRows, layout);
     const logic = program.compile(layout);
-    this.stateBits = stateBits;
+    this.steps = program.size;
+    this.stateLayout = stateLayout;
+    this.mark = layout.reserve(stateLayout.bytes);
     this.blocks = new Blocks(layout, inputBits - (netlist.reset ? 1 : 0), outputBits, !!model.outputs.high);
     const { buffer } = (this.memory = memoryOf(layout.bytes));
     this.words = new Int32Array(buffer);
@@ -52,26 +57,41 @@ export class Stream {
     this.step = instantiate<{ run(): void }>(logic, this.memory).run;
   }
 
-  /** Takes the state from the levels of nets just after a clock edge. */
-  loadState(levelOf: (net: number) => number): void {
-    const { words, stateBits } = this;
-    this.model.state.forEach(({ net, level }, index) => {
-      const bit = stateBits[index];
-      words[bit >>> 5] = (words[bit >>> 5] & ~(1 << bit)) | (Number(levelOf(net) === level) << bit);
+  /** A 0 or a 1 for each bit of the model's state. */
+  get state(): Uint8Array {
+    return new Uint8Array(this.model.state.length).map((_, index) => this.stateBit(index));
+  }
+
+  set state(values: Uint8Array) {
+    const { words } = this;
+    const { current, places } = this.stateLayout;
+    places.forEach((place, index) => {
+      const word = (current >> 2) + (place >> 5);
+      words[word] = (words[word] & ~(1 << place)) | (values[index] << place);
     });
   }
 
-  /** Gives x for a net that is no part of the state. Only for a model whose state may be unknown. */
-  savedState(): (net: number) => number {
-    const { words, stateBits, model } = this;
-    const levels = new Map<number, number>();
-    // A net that cannot be unknown has one bit, and any other has a second that follows it.
-    model.state.forEach(({ net, level }, index) => {
-      const isSet = (words[stateBits[index] >>> 5] >> stateBits[index]) & 1;
-      if (!levels.has(net)) levels.set(net, isSet);
-      else if (levels.get(net) === level && !isSet) levels.set(net, X);
-    });
-    return (net) => levels.get(net) ?? X;
+  stateBit(index: number, base = this.stateLayout.current): number {
+    const place = this.stateLayout.places[index];
+    return (this.words[(base >> 2) + (place >> 5)] >> place) & 1;
+  }
+
+  /** Whether any cycle since `forgetMoves` has changed a bit of state. */
+  hasMoved(index: number): boolean {
+    return this.stateBit(index, this.stateLayout.moved) === 1;
+  }
+
+  forgetMoves(): void {
+    const { moved, bytes } = this.stateLayout;
+    this.words.fill(0, moved >> 2, (moved + bytes) >> 2);
+  }
+
+  markState(): void {
+    this.copyState(this.stateLayout.current, this.mark);
+  }
+
+  returnToMark(): void {
+    this.copyState(this.mark, this.stateLayout.current);
   }
 
   /** One cycle on levels. The reset may be left off the row. */
@@ -91,6 +111,10 @@ export class Stream {
   digest(firstBlock: number, count: number): [number, number] {
     (this.kernels ??= this.blockKernels()).digest(firstBlock, count);
     return takeSums(this.words, this.blocks.sums);
+  }
+
+  private copyState(from: number, to: number): void {
+    this.words.copyWithin(to >> 2, from >> 2, (from + this.stateLayout.bytes) >> 2);
   }
 
   private pack(row: Levels, plane: number, address: number): void {
