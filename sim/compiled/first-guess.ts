@@ -3,7 +3,19 @@ import { NONE } from '../../netlist/netlist.js';
 import { mix } from '../hashing.js';
 import type { CycleModel, StateBit } from './cycle-model.js';
 import { type Graph, KINDS, SOURCE } from './graph.js';
-import { FEWEST_LANES, Groups, LANES, Sieve, type Tuple, firstNode, inputTuples, nextStates, outputTuples, through, tuplesOf } from './groups.js';
+import {
+  FEWEST_LANES,
+  Groups,
+  LANES,
+  Sieve,
+  type Tuple,
+  firstNode,
+  inputTuples,
+  nextStates,
+  outputTuples,
+  through,
+  tuplesOf,
+} from './groups.js';
 
 const SHAPE_DEPTH = 3;
 
@@ -11,7 +23,9 @@ function shapeOf(graph: Graph, literal: number, depth: number): number {
   const node = literal >> 1;
   const own = 2 * graph.kind[node] + (literal & 1);
   if (depth === 0 || graph.kind[node] === SOURCE) return own;
-  return mix(own + mix(shapeOf(graph, graph.left[node], depth - 1) + 8) + 3 * shapeOf(graph, graph.right[node], depth - 1));
+  return mix(
+    own + mix(shapeOf(graph, graph.left[node], depth - 1) + 8) + 3 * shapeOf(graph, graph.right[node], depth - 1),
+  );
 }
 
 function similarState(graph: Graph, state: readonly StateBit[]): Tuple[] {
@@ -49,7 +63,8 @@ export function guessGroups(model: CycleModel): Tuple[] {
       else if (sieve.sift(tuple, kind[firstNode(tuple)]) < widest) propose(tuple);
       else {
         groups.add(tuple);
-        for (const column of kind[firstNode(tuple)] === SOURCE ? [nextOf] : [right, left]) propose(through(tuple, column));
+        for (const column of kind[firstNode(tuple)] === SOURCE ? [nextOf] : [right, left])
+          propose(through(tuple, column));
       }
     }
   };
@@ -57,7 +72,10 @@ export function guessGroups(model: CycleModel): Tuple[] {
   for (const tuple of inputTuples(model)) groups.add(tuple);
   outputTuples(model).reverse().forEach(propose);
   follow();
-  similarState(graph, state.filter(({ current }) => groups.groupOf[current >> 1] === NONE)).forEach(propose);
+  similarState(
+    graph,
+    state.filter(({ current }) => groups.groupOf[current >> 1] === NONE),
+  ).forEach(propose);
   follow();
   return groups.members;
 }

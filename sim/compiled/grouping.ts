@@ -2,7 +2,18 @@ import { NONE } from '../../netlist/netlist.js';
 import { type CycleModel, liveNodes } from './cycle-model.js';
 import { guessGroups } from './first-guess.js';
 import { AND, type Graph, SOURCE, XOR, doubled } from './graph.js';
-import { FEWEST_LANES, Groups, LANES, Sieve, type Tuple, emptyTuple, firstNode, nextStates, outputTuples, through } from './groups.js';
+import {
+  FEWEST_LANES,
+  Groups,
+  LANES,
+  Sieve,
+  type Tuple,
+  emptyTuple,
+  firstNode,
+  nextStates,
+  outputTuples,
+  through,
+} from './groups.js';
 
 /** Gates that a reader would like to find in one word, in these lanes. */
 interface Wish {
@@ -85,7 +96,7 @@ class GateGrouping {
   run(): void {
     const { choosing, decided, choice } = this;
     const nodes = deepestFirst(this.graph);
-    for (let index = 0; index < nodes.length; ) {
+    for (let index = 0; index < nodes.length;) {
       if (choosing.length > 0) this.choose(choosing.pop() as number);
       else if (decided.length > 0) this.grant(decided.pop() as Wish);
       else if (choice[nodes[index]] === NONE) index++;

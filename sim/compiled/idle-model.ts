@@ -32,6 +32,9 @@ export function withIdleState(model: CycleModel, values: Uint8Array, busy: reado
     graph,
     inputs,
     outputs: { low: model.outputs.low.map(copyOf), high: model.outputs.high?.map(copyOf) },
-    state: [...busy.map((index) => all[index]), { net: NONE, level: ONE, current: alarm, next: graph.or(alarm, changes) }],
+    state: [
+      ...busy.map((index) => all[index]),
+      { net: NONE, level: ONE, current: alarm, next: graph.or(alarm, changes) },
+    ],
   };
 }

@@ -34,7 +34,8 @@ export function dissolveCostlyGroups(model: CycleModel, groups: Groups): void {
   const { members, groupOf } = groups;
   const nextOf = nextStates(model);
   const [gateColumns, stateColumns] = [[left, right], [nextOf]];
-  const columnsOf = (node: number): Int32Array[] => (kind[node] !== SOURCE ? gateColumns : nextOf[node] === NONE ? [] : stateColumns);
+  const columnsOf = (node: number): Int32Array[] =>
+    kind[node] !== SOURCE ? gateColumns : nextOf[node] === NONE ? [] : stateColumns;
 
   const draws = members.map((): Draw[] => []);
   const gatherings = new Map<number, Gathering>();

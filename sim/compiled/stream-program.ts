@@ -28,13 +28,21 @@ export interface StreamProgram {
 }
 
 /** One cycle. A group of state bits is a word in memory, and any other state bit is a byte. */
-export function streamProgram(model: CycleModel, groups: Groups, inputs: Rows, outputs: Rows, layout: Layout): StreamProgram {
+export function streamProgram(
+  model: CycleModel,
+  groups: Groups,
+  inputs: Rows,
+  outputs: Rows,
+  layout: Layout,
+): StreamProgram {
   const { graph, state } = model;
   const { groupOf, laneOf, members } = groups;
   const writer = new WordWriter(graph, groups);
   const { program } = writer;
   for (const plane of ['low', 'high'] as const)
-    tuplesOf(model.inputs[plane] ?? []).forEach((tuple, word) => writer.hold(firstNode(tuple), program.load(I32, inputs[plane] + 4 * word)));
+    tuplesOf(model.inputs[plane] ?? []).forEach((tuple, word) =>
+      writer.hold(firstNode(tuple), program.load(I32, inputs[plane] + 4 * word)),
+    );
 
   const nextOf = nextStates(model);
   const words = members.filter((tuple) => nextOf[firstNode(tuple)] !== NONE);
@@ -59,7 +67,10 @@ export function streamProgram(model: CycleModel, groups: Groups, inputs: Rows, o
     );
   for (let offset = 0; offset < bytes; offset += 16) {
     const [before, after, earlier] = [current, next, moved].map((area) => program.load(V128, area + offset));
-    program.store(moved + offset, program.apply(V128, OP.v128Or, earlier, program.apply(V128, OP.v128Xor, before, after)));
+    program.store(
+      moved + offset,
+      program.apply(V128, OP.v128Or, earlier, program.apply(V128, OP.v128Xor, before, after)),
+    );
     program.store(current + offset, after);
   }
   const places = Int32Array.from(state, (bit) => 8 * offsetOf[bit.current >> 1] + laneOf[bit.current >> 1]);

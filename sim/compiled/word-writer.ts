@@ -60,7 +60,7 @@ export class WordWriter {
     const { held } = this;
     const { left, right } = this.graph;
     const { groupOf, members } = this.groups;
-    for (const path = [root]; path.length > 0; ) {
+    for (const path = [root]; path.length > 0;) {
       const node = path[path.length - 1];
       if (held[node] !== NONE) path.pop();
       else if (groupOf[node] !== NONE) {
@@ -130,7 +130,8 @@ export class WordWriter {
   /** A piece that fills its tuple need not leave 0 in the other lanes. */
   private placed({ node, shift, mask, copies }: Piece, fillsTuple: boolean): Value {
     const word = this.held[node] >> 1;
-    if (copies === 1) return fillsTuple ? this.shifted(word, shift) : this.move(this.shifted(word, shift), OP.i32And, mask);
+    if (copies === 1)
+      return fillsTuple ? this.shifted(word, shift) : this.move(this.shifted(word, shift), OP.i32And, mask);
     if (mask & (mask - 1)) return this.move(this.move(this.shifted(word, shift), OP.i32And, mask), OP.i32Mul, copies);
     const everywhere = this.move(this.shifted(word, LANES - 1 - this.groups.laneOf[node]), OP.i32ShrS, LANES - 1);
     return fillsTuple ? everywhere : this.move(everywhere, OP.i32And, Math.imul(mask, copies));

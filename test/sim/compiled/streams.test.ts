@@ -5,7 +5,10 @@ import { range } from '../../../netlist/collections.js';
 import { parseBench } from '../../../netlist/formats/bench.js';
 import { Checksum } from '../../../sim/checksum.js';
 import { BLOCK_CYCLES } from '../../../sim/compiled/blocks.js';
+import type { CycleModel } from '../../../sim/compiled/cycle-model.js';
 import { cycleModelsOf } from '../../../sim/compiled/cycle-models.js';
+import { SOURCE } from '../../../sim/compiled/graph.js';
+import { packedGroups } from '../../../sim/compiled/packing.js';
 import { SkippingStream } from '../../../sim/compiled/skipping-stream.js';
 import { Stream } from '../../../sim/compiled/stream.js';
 import { randomRows } from '../../../sim/stimulus.js';
@@ -13,7 +16,7 @@ import { dice } from '../../support/any-cells.js';
 
 const seeds = fc.noShrink(fc.noBias(fc.integer()));
 const numRuns = Number(process.env.GATEWRIGHT_RUNS ?? 30);
-const modelOf = (netlist: Netlist) => cycleModelsOf(netlist).with('none')!;
+const modelOf = (netlist: Netlist) => cycleModelsOf(netlist).with('none') as CycleModel;
 const onEvents = (netlist: Netlist, random: number) =>
   simulate(netlist, { random }, { delays: 'zero', engine: 'event', init: 'zero', seed: 1 }).checksum;
 
@@ -27,7 +30,13 @@ function slicedCircuit(seed: number): Netlist {
   const reader = (own?: string) => {
     const [row, step] = [pick(rows), 1 + below(9)];
     const moves = [(lane: number) => lane, (lane: number) => (lane + step) % width, (lane: number) => width - 1 - lane];
-    const move = pick([...moves, moves[0], () => step % width, (lane: number) => lane % step, (lane: number) => lane - (lane % step)]);
+    const move = pick([
+      ...moves,
+      moves[0],
+      () => step % width,
+      (lane: number) => lane % step,
+      (lane: number) => lane - (lane % step),
+    ]);
     const ripples = own && below(8) === 0;
     return (lane: number) =>
       ripples && lane >= step ? `${own}_${lane - step}` : `${below(40) === 0 ? pick(rows) : row}_${move(lane)}`;
@@ -35,7 +44,9 @@ function slicedCircuit(seed: number): Netlist {
   const gates = ['AND', 'NAND', 'OR', 'NOR', 'XOR', 'XNOR'];
   for (const row of range(rowCount).map((index) => `g${index}`)) {
     const [gate, first, second] = [pick(gates), reader(row), reader()];
-    lines.push(...lanes.map((lane) => `${row}_${lane} = ${below(30) ? gate : pick(gates)}(${first(lane)}, ${second(lane)})`));
+    lines.push(
+      ...lanes.map((lane) => `${row}_${lane} = ${below(30) ? gate : pick(gates)}(${first(lane)}, ${second(lane)})`),
+    );
     rows.push(row);
   }
   for (const [row, next] of [['q', reader()] as const, ['r', reader()] as const])
@@ -50,9 +61,13 @@ test('gates packed into words give what the event engine gives', () => {
     fc.property(seeds, (seed) => {
       const netlist = slicedCircuit(seed);
       const options = { delays: 'zero', init: 'zero', seed: 1 } as const;
-      expect(simulate(netlist, { random: 140 }, options)).toMatchObject({ engine: 'compiled', checksum: onEvents(netlist, 140) });
+      expect(simulate(netlist, { random: 140 }, options)).toMatchObject({
+        engine: 'compiled',
+        checksum: onEvents(netlist, 140),
+      });
       const model = modelOf(netlist);
-      packed += Number(new Stream(netlist, model, 1).steps < model.graph.size / 2);
+      const { groupOf } = packedGroups(model);
+      packed += Number(groupOf.filter((group, node) => group >= 0 && model.graph.kind[node] !== SOURCE).length > 64);
     }),
     { numRuns },
   );
