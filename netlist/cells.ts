@@ -237,9 +237,21 @@ export function forcedOutput({ pins, clear, preset }: CellType): Expression {
   return clear ? mux(clear, unlessCleared, constant(0)) : unlessCleared;
 }
 
+/** When a flip-flop is forced to 1. */
+export function presetAlone({ clear, preset }: Pick<CellType, 'clear' | 'preset'>): Expression | undefined {
+  return preset && clear ? { op: 'and', terms: [preset, not(clear)] } : preset;
+}
+
 /** The pins that a flip-flop's clear and preset read. */
 export const forcingPins = cachedPer(({ clear, preset }: CellType): number[] =>
   [clear, preset].flatMap((when) => (when ? operandsOf(when) : [])),
+);
+
+/** The pins whose change can change the output, which a flip-flop's data pins cannot. */
+export const pathPins = cachedPer((type: CellType): number[] =>
+  range(type.pins.length).filter(
+    (pin) => type.role !== 'flipFlop' || pin === type.control || forcingPins(type).includes(pin),
+  ),
 );
 
 /** The pins that decide whether a latch takes a value: its control pin, or a memory cell's word lines. */

@@ -61,6 +61,7 @@ export class NetlistDraft {
   netKind: number[] = new Array<number>(CONSTANT_NETS).fill(PLAIN_NET);
   cellCount = 0;
 
+  private readonly types: CellType[] = [];
   private readonly typeIndex = new Map<CellType, number>();
   private cellType = new Uint16Array(FIRST_CAPACITY);
   private cellOutput = new Int32Array(FIRST_CAPACITY);
@@ -111,6 +112,11 @@ export class NetlistDraft {
   addCell(type: CellType, inputs: ArrayLike<number>, output: number, attributes: CellAttributes = {}): number {
     for (let pin = 0; pin < inputs.length; pin++) this.pinNet.push(inputs[pin]);
     return this.closeCell(type, output, attributes, attributes.init ?? ZERO, attributes.instance ?? NONE);
+  }
+
+  cellAt(cell: number): { type: CellType; inputs: Int32Array; output: number } {
+    const inputs = this.pinNet.items.subarray(this.pinStart[cell], this.pinStart[cell + 1]);
+    return { type: this.types[this.cellType[cell]], inputs, output: this.cellOutput[cell] };
   }
 
   /** Why a cell with this many inputs may not be added to a user's design, if that is so. Passes are not held to this. */
@@ -178,7 +184,7 @@ export class NetlistDraft {
   setStartLevels(levels: ReadonlyMap<number, number>): void {
     if (levels.size === 0) return;
     const canonical = new Map(Array.from(levels, ([net, level]) => [this.canonical(net), level]));
-    const isStorage = Array.from(this.typeIndex.keys(), holdsState);
+    const isStorage = this.types.map(holdsState);
     for (let cell = 0; cell < this.cellCount; cell++) {
       if (isStorage[this.cellType[cell]])
         this.cellInit[cell] = canonical.get(this.canonical(this.cellOutput[cell])) ?? this.cellInit[cell];
@@ -205,7 +211,7 @@ export class NetlistDraft {
       cellCount,
       netCount: netKind.length,
       netKind,
-      types: [...this.typeIndex.keys()],
+      types: this.types,
       cellType: fitted(this.cellType, cellCount),
       cellOutput: fitted(this.cellOutput, cellCount),
       pinStart: fitted(this.pinStart, cellCount + 1),
@@ -257,7 +263,7 @@ export class NetlistDraft {
   }
 
   private addType(type: CellType): number {
-    const index = this.typeIndex.size;
+    const index = this.types.push(type) - 1;
     if (index === 2 ** 16) throw new InputError(`${this.name} has more than ${2 ** 16} kinds of cell`);
     this.typeIndex.set(type, index);
     return index;

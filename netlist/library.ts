@@ -32,6 +32,8 @@ export interface Part {
   readonly outputs: readonly PartOutput[];
   /** Pins that may be connected and play no part, such as supplies. */
   readonly ignored?: readonly string[];
+  /** Pins that are connected together under one name, least significant first. */
+  readonly buses?: ReadonlyMap<string, readonly string[]>;
   /** Nets inside the part. Each is a cell too, and other cells' types may name it as a pin. */
   readonly internals?: readonly PartOutput[];
   readonly checks?: readonly PartCheck[];

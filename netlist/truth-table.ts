@@ -18,6 +18,13 @@ export function substitute(expression: Expression, replacement: (index: number) 
   return interpret(expression, EXPRESSIONS, replacement);
 }
 
+/** The inversion goes inside any choice, so that a latch's function still shows the branch that holds. */
+export function inverse(expression: Expression): Expression {
+  if (expression.op === 'mux') return mux(expression.select, inverse(expression.low), inverse(expression.high));
+  if (expression.op === 'constant') return constant(expression.value ? 0 : 1);
+  return expression.op === 'not' ? expression.of : not(expression);
+}
+
 export function truthTableOf(expression: Expression, operands: number): TruthTable {
   const levels = new Uint8Array(operands);
   return new Uint8Array(2 ** operands).map((_, row) => {

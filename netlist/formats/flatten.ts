@@ -143,10 +143,14 @@ class Flattener {
     while (connected.length < layout.terminals) connected.push(NONE);
     for (const { name: pin, nets } of connections) {
       if (nets.length === 0 || part.ignored?.includes(pin)) continue;
-      const place = layout.places.get(pin) ?? Infinity;
-      if (place >= layout.terminals) this.tree.fail(unknownName('pin', pin, pinsOf(part)), line);
-      if (nets.length > 1) this.tree.fail(`pin ${quote(pin)} is 1 wide, not ${nets.length}`, line);
-      connected[place] = outer(nets[0]);
+      const bits = part.buses?.get(pin) ?? [pin];
+      if (nets.length !== bits.length)
+        this.tree.fail(`pin ${quote(pin)} is ${bits.length} wide, not ${nets.length}`, line);
+      bits.forEach((name, bit) => {
+        const place = layout.places.get(name) ?? Infinity;
+        if (place >= layout.terminals) this.tree.fail(unknownName('pin', name, pinsOf(part)), line);
+        connected[place] = outer(nets[bit]);
+      });
     }
     this.draft.addNamedInstance(layout, connected, { scope, line });
   }

@@ -290,3 +290,68 @@ test('tap and fill cells are left out with one warning each', () => {
   );
   expect([netlist.cellCount, warnings.length]).toEqual([1, 2]);
 });
+
+test.each([
+  [
+    'a concatenation for a port',
+    'module s({p, q}, y); input p, q; output [3:0] y; assign y = {q, p}; endmodule',
+    's u(a, y);',
+    '0001',
+  ],
+  [
+    'bits for ports',
+    'module s(p[0], p[1], , y); input [1:0] p; output [3:0] y; assign y = p; endmodule',
+    's u(a[1], a[0], , y);',
+    '0001',
+  ],
+  [
+    'a named port expression',
+    'module s(.a({p, q}), y); input p, q; output [3:0] y; assign y = {q, p}; endmodule',
+    's u(.a(a), .y(y));',
+    '0001',
+  ],
+  [
+    'connections by name alone',
+    'module s(input [1:0] a, output var logic [3:0] y); always_comb y = ~a; endmodule : s',
+    's u(.y, .a);',
+    '1101',
+  ],
+  [
+    'a defparam',
+    'module s #(parameter P = 1)(output [3:0] y); assign y = P; endmodule',
+    's #(2) u(y); defparam u.P = 9;',
+    '1001',
+  ],
+  [
+    'a long string parameter',
+    'module s #(parameter P = "")(output [3:0] y); assign y = {P == "LONG_MODE_A", P == "LONG_MODE_B"}; endmodule',
+    's #("LONG_MODE_B") u(y);',
+    '0001',
+  ],
+  ['parameters past 32 bits', '', "localparam P = 40'hf00000000f & 40'h5000000003; assign y = P[39:36];", '0101'],
+  ['filling constants', '', "assign y[3:2] = '1, y[1:0] = 'z;", '11zz'],
+  ['system tasks', '', 'initial $display("%d;", a); wire vectored [1:0] w = a; assign y = w;', '0010'],
+  [
+    'pulls',
+    '',
+    'tri0 p; pullup (y[3]), (y[2]); bufif1 (y[2], a[0], a[1]); assign y[1] = p; pullup (y[0]); buf (y[0], a[0]);',
+    '1000',
+  ],
+  ['a test for x', '', "assign y = {a === 2'd2, a !== 2'd2, a[0] === 1'bx, 1'bx === 1'bx};", '1001'],
+])('%s', (_, modules, body, bits) => {
+  const { netlist } = read(`${modules}\nmodule t(input [1:0] a, output [3:0] y); ${body} endmodule`);
+  expect(new Simulator(netlist).settle({ a: 2 }).readBits('y')).toBe(bits);
+});
+
+test('a net may have a delay, and a delay a unit', async () => {
+  const { netlist } = inModule('input a, output y', 'wire #2 n; not #1.5ns (n, a); assign y = n;');
+  expect((await analyseTiming(netlist)).true).toBe(1502);
+});
+
+test('a select outside its bus reads x, and is warned of', () => {
+  const { netlist, warnings } = inModule('input [1:0] a, output [1:0] y', 'assign y = a[2:1];');
+  expect([new Simulator(netlist).settle({ a: 2 }).readBits('y'), warnings]).toEqual([
+    'x1',
+    ["t.v:2: this index is outside 'a', which is [1:0], and reads x"],
+  ]);
+});

@@ -1,4 +1,5 @@
 import { type CellType, constant, mux, not, operand } from '../../cells.js';
+import { type Condition, composed, pinIsHigh } from '../../conditions.js';
 import { quote } from '../../errors.js';
 import type { Expression } from '../../expression.js';
 import type { Part, PartOutput } from '../../library.js';
@@ -22,8 +23,11 @@ interface Variable {
   readonly side: number;
 }
 
-const UNSUPPORTED_GROUPS = ['bus', 'bundle', 'ff_bank', 'latch_bank', 'memory', 'lut'];
+const UNSUPPORTED_GROUPS = ['memory', 'lut'];
 const UNSUPPORTED_ON_PINS = ['x_function', 'driver_type', 'input_map'];
+
+/** Each level may multiply the size of an expression. */
+const MOST_CHAINED_OUTPUTS = 2;
 
 const both = (...terms: Expression[]): Expression => ({ op: 'and', terms });
 
@@ -41,6 +45,16 @@ function reduced({ names, expression, source }: Formula): Formula {
 function asLiteral(formula: Formula): Literal | undefined {
   const { names, expression } = reduced(formula);
   return names.length === 1 ? { name: names[0], isInverted: truthTableOf(expression, 1)[0] === 1 } : undefined;
+}
+
+/** An `inout` with no function only listens, as a diode's pin does. */
+function isDriver({ direction, source }: Pin): boolean {
+  return direction === 'output' || (direction === 'inout' && childOf(source, 'function') !== undefined);
+}
+
+function isTieCell({ source }: Pin): boolean {
+  const pull = `${textOf(source, 'driver_type')} ${textOf(source, 'function')}`;
+  return (pull === 'pull_up 1' || pull === 'pull_down 0') && !childOf(source, 'three_state');
 }
 
 /** The formula over a cell's pins. */
@@ -72,14 +86,11 @@ class PartBuilder {
 
   build(): Part {
     const pins = [...this.pins.values()];
-    for (const { name, direction, source } of pins) {
-      if (direction === 'inout') throw faultAt(source, `pin ${quote(name)} is an inout, which is not supported`);
-      const [unsupported] = childrenOf(source, ...UNSUPPORTED_ON_PINS);
-      if (unsupported) throw faultAt(unsupported, `${unsupported.name} is not supported`);
+    for (const pin of pins) {
+      const [unsupported] = childrenOf(pin.source, ...UNSUPPORTED_ON_PINS);
+      if (unsupported && !isTieCell(pin)) throw faultAt(unsupported, `${unsupported.name} is not supported`);
     }
-    const outputs = pins
-      .filter(({ direction }) => direction === 'output')
-      .map((pin) => ({ pin: pin.name, type: this.typeOfPin(pin) }));
+    const outputs = pins.filter(isDriver).map((pin) => ({ pin: pin.name, type: this.typeOfPin(pin) }));
     const internals: PartOutput[] = [];
     for (const [pin, make] of this.internals) {
       if (this.pins.get(pin)?.direction === 'output') {
@@ -97,17 +108,30 @@ class PartBuilder {
   }
 
   private isInput(name: string): boolean {
-    return this.pins.get(name)?.direction === 'input';
+    const direction = this.pins.get(name)?.direction;
+    return direction === 'input' || direction === 'inout';
   }
 
-  private functionOf({ name, source }: Pin): Formula {
+  /** `readers` are the outputs whose functions read this one. */
+  private functionOf({ name, source }: Pin, readers: readonly string[] = []): Formula {
     const formula = formulaOf(source, 'function') ?? formulaOf(source, 'state_function');
-    if (formula) return reduced(formula);
+    if (formula) return reduced(this.withoutOutputs(formula, [...readers, name]));
     const node = childOf(source, 'internal_node');
     if (!node) throw faultAt(source, `pin ${quote(name)} has no function`);
     const stored = textOf(source, node.name) ?? '';
     if (!this.variables.has(stored)) throw faultAt(node, `no statetable has the node ${quote(stored)}`);
     return { names: [stored], expression: operand(0), source: node };
+  }
+
+  /** Another output gives way to its own function. */
+  private withoutOutputs(formula: Formula, readers: readonly string[]): Formula {
+    const meaning = (name: string): Condition => {
+      const pin = this.pins.get(name);
+      const isPlainOutput = pin?.direction === 'output' && !childOf(pin.source, 'three_state');
+      const isInReach = !this.variables.has(name) && !readers.includes(name) && readers.length < MOST_CHAINED_OUTPUTS;
+      return isPlainOutput && isInReach ? this.functionOf(pin, readers) : pinIsHigh(name);
+    };
+    return { ...formula, ...composed(formula, meaning) };
   }
 
   private typeOfPin(pin: Pin): CellType {

@@ -1,7 +1,9 @@
+import { lazily } from '../../collections.js';
 import { InputError, formatLocation, quote } from '../../errors.js';
 import type { Part, PartLibrary } from '../../library.js';
 import type { Text } from '../../text.js';
 import { childOf, childrenOf, faultAt, numberOf } from './attributes.js';
+import { withSinglePins } from './buses.js';
 import { readPart } from './part.js';
 import { type CellPower, type PowerContext, readPower } from './power.js';
 import { type Statement, parseStatements } from './syntax.js';
@@ -26,14 +28,14 @@ export interface LibertyLibrary {
   /** @internal */ readonly wireLoad?: WireLoad;
 }
 
-function lazyCell(heading: Statement, context: TimingContext & PowerContext): LibertyCell {
+function lazyCell(heading: Statement, context: TimingContext & PowerContext, types: readonly Statement[]): LibertyCell {
   const [name] = heading.values;
-  let whole: Statement | undefined;
-  const lazily = <T>(read: (source: Statement) => T): (() => T) => {
+  const whole = lazily(() => withSinglePins({ ...heading, body: heading.readBody?.() }, types));
+  const aspect = <T>(read: (source: Statement) => T): (() => T) => {
     let known: T | undefined;
     return () => {
       try {
-        return (known ??= read((whole ??= { ...heading, body: heading.readBody?.() })));
+        return (known ??= read(whole().cell));
       } catch (error) {
         if (!(error instanceof InputError) || !error.location) throw error;
         const cause = error.message.slice(`${formatLocation(error.location)}: `.length);
@@ -43,10 +45,10 @@ function lazyCell(heading: Statement, context: TimingContext & PowerContext): Li
   };
   return {
     name,
-    area: lazily((source) => numberOf(source, 'area') ?? 0),
-    part: lazily(readPart),
-    timing: lazily((source) => readTiming(source, context)),
-    power: lazily((source) => readPower(source, context)),
+    area: aspect((source) => numberOf(source, 'area') ?? 0),
+    part: aspect((source) => ({ ...readPart(source), buses: whole().buses })),
+    timing: aspect((source) => readTiming(source, context)),
+    power: aspect((source) => readPower(source, context)),
   };
 }
 
@@ -74,12 +76,12 @@ export function parseLiberty(text: Text, file = 'cells.lib'): LibertyLibrary {
   const include = childOf(library, 'include_file');
   if (include) throw faultAt(include, 'include_file is not supported: put its text in place');
 
-  const context = contextOf(library);
+  const [context, types] = [contextOf(library), childrenOf(library, 'type')];
   const cells = new Map<string, LibertyCell>();
   for (const source of childrenOf(library, 'cell')) {
     if (source.values.length !== 1 || !source.readBody) throw faultAt(source, 'a cell needs one name and a body');
     if (cells.has(source.values[0])) throw faultAt(source, `cell ${quote(source.values[0])} is defined twice`);
-    cells.set(source.values[0], lazyCell(source, context));
+    cells.set(source.values[0], lazyCell(source, context, types));
   }
   return { name: library.values[0] ?? '', file, cells, wireLoad: readDefaultWireLoad(library, context.units) };
 }

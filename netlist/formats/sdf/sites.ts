@@ -1,6 +1,5 @@
-import { type CellType, holdsState } from '../../cells.js';
-import { cachedPer, groupBy, range } from '../../collections.js';
-import { type Algebra, interpret } from '../../expression.js';
+import { holdsState, pathPins } from '../../cells.js';
+import { groupBy, range } from '../../collections.js';
 import { cellName, primaryNames } from '../../names.js';
 import { NONE, type Netlist, typeOf } from '../../netlist.js';
 import type { Path } from './entries.js';
@@ -30,22 +29,6 @@ export interface SiteArc {
   /** Where the input first passes a gate inside the part: that gate's pin. */
   readonly innerPin?: number;
 }
-
-const operandsRead: Algebra<number[]> = {
-  constant: () => [],
-  not: (operands) => operands,
-  and: (terms) => terms.flat(),
-  or: (terms) => terms.flat(),
-  xor: (terms) => terms.flat(),
-  mux: (select, low, high) => [...select, ...low(), ...high()],
-};
-
-/** The pins whose change can change the output, which a flip-flop's data pins cannot. */
-const arcPins = cachedPer(({ role, pins, control, clear, preset }: CellType): number[] => {
-  if (role !== 'flipFlop') return range(pins.length);
-  const forcing = [clear, preset].flatMap((force) => (force ? interpret(force, operandsRead, (pin) => [pin]) : []));
-  return range(pins.length).filter((pin) => pin === control || forcing.includes(pin));
-});
 
 function scopePaths({ scopes }: Netlist): Path[] {
   const paths: Path[] = [];
@@ -97,7 +80,7 @@ export function arcsOfSite(netlist: Netlist, site: Site): SiteArc[] {
   return site.cells.flatMap((cell, output) => {
     const [type, to] = [typeOf(netlist, cell), site.outputs[output]];
     if (to === undefined) return [];
-    return arcPins(type).flatMap((index): SiteArc[] => {
+    return pathPins(type).flatMap((index): SiteArc[] => {
       const pin = netlist.pinStart[cell] + index;
       const inner = innerCellDriving(netlist, site, pin);
       if (inner === undefined) return [{ from: type.pins[index], to, cell, pin }];

@@ -27,6 +27,8 @@ export interface Declaration {
   isReg?: boolean;
   /** For `supply0` and `supply1`. */
   tiedTo?: number;
+  /** For `tri0` and `tri1`. */
+  pulledTo?: number;
   /** A reg's value at power-up. */
   init?: Expr;
   /** From its drivers to its readers. */

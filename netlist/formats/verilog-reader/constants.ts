@@ -4,7 +4,7 @@ import { type Levels, levelsToBigInt, parseLevels } from '../../logic.js';
 import type { Bindings, Expr, Range } from './ast.js';
 import type { Timescale } from './preprocessor.js';
 
-/** A parameter's value. It has bits unless it is a real number or text. */
+/** A parameter's value. It has bits unless it is a real number. */
 export interface Constant {
   readonly value: number;
   readonly levels?: Levels;
@@ -62,6 +62,9 @@ export function tryConstant(expr: Expr, known: Constants): Constant | undefined 
   const terms = (expr.op === 'unary' ? [expr.of] : expr.terms).map((term) => tryConstant(term, known));
   if (!terms.every((term) => term !== undefined)) return undefined;
   const isWhole = terms.every(({ levels }) => levels);
+  // Numbers cannot hold these exactly, so they are left to be worked out bit by bit.
+  const largest = '&|^'.includes(expr.symbol) ? 2 ** (INTEGER_WIDTH - 1) : Number.MAX_SAFE_INTEGER;
+  if (isWhole && terms.some(({ value }) => Math.abs(value) >= largest)) return undefined;
   const tidy = (value: number | boolean): number => (isWhole ? Math.trunc(Number(value)) : Number(value));
   const values = terms.map(({ value }) => value);
   const value =

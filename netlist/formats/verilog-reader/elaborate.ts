@@ -1,11 +1,12 @@
+import type { CellType } from '../../cells.js';
 import { cachedPer, getOrCreate, range } from '../../collections.js';
 import { NetlistDraft } from '../../draft.js';
-import { InputError, closestName, quote } from '../../errors.js';
-import type { Part, PartLibrary } from '../../library.js';
+import { InputError, closestName, listed, quote } from '../../errors.js';
+import type { Part, PartLibrary, PartOutput } from '../../library.js';
 import { LIMITS, checkHeap } from '../../limits.js';
-import { X } from '../../logic.js';
+import { ONE, X, Z, ZERO } from '../../logic.js';
 import { bitName } from '../../names.js';
-import { type Netlist, ROOT_SCOPE, makePort } from '../../netlist.js';
+import { CONSTANT_NETS, type Netlist, ROOT_SCOPE, makePort } from '../../netlist.js';
 import type { Assignment, Bindings, Declaration, Instantiation, Module } from './ast.js';
 import { type Constants, arcsOf, boundsOf } from './constants.js';
 import { Defparams, type Setting } from './defparams.js';
@@ -19,6 +20,7 @@ import { Scope } from './scope.js';
 import { type Sources, beyond } from './sources.js';
 import { specificationOf } from './specification.js';
 import { specifiedPart } from './specified-part.js';
+import { hasOnlySupplies, supplyPorts } from './supplies.js';
 import { type Primitive, primitiveOf } from './udp.js';
 import { type Arcs, Wiring } from './wiring.js';
 
@@ -27,8 +29,9 @@ export interface Context {
   readonly sources: Sources;
   readonly modules: ReadonlyMap<string, Module>;
   readonly library?: PartLibrary;
-  readonly primitives: Map<Module, Primitive>;
+  readonly primitives: Map<string, Primitive>;
   readonly parts: Map<string, Part>;
+  readonly partTypes: Map<string, CellType>;
 }
 
 /** A module with its parameters applied. */
@@ -49,10 +52,17 @@ interface Place extends Site {
 const STEPS_BETWEEN_HEAP_CHECKS = 1 << 14;
 const gateTerminals = new Map<number, Terminal[]>();
 
-const terminalsOfPart = cachedPer(({ inputs, outputs, ignored = [] }: Part): Terminal[] => [
-  ...outputs.map(({ pin }) => ({ name: pin, width: 1, isOutput: true })),
-  ...[...inputs, ...ignored].map((name) => ({ name, width: 1, isOutput: false })),
-]);
+const terminalsOfPart = cachedPer(({ inputs, outputs, ignored = [], buses = new Map() }: Part): Terminal[] => {
+  const driven = outputs.map(({ pin }) => pin);
+  return [
+    ...[...new Set([...driven, ...inputs, ...ignored])].map((name) => ({
+      name,
+      width: 1,
+      isOutput: driven.includes(name),
+    })),
+    ...[...buses].map(([name, pins]) => ({ name, width: pins.length, isOutput: driven.includes(pins[0]) })),
+  ];
+});
 
 /** Flattens one top module into a netlist. */
 export class Elaboration {
@@ -76,8 +86,13 @@ export class Elaboration {
   netlist(constants = constantsOf(this.top, new Map(), this.wiring, this.context.sources)): Netlist {
     const { top, wiring } = this;
     const terminals = this.terminalsOf(top, constants);
-    const scope = this.expand(top, ROOT_SCOPE, constants, [], this.depth);
+    const supplies = supplyPorts(top, this.depth > 0);
+    if (supplies.size > 0 && this.depth === 0)
+      this.context.sources.warn(top.position, `taken as supplies, and always on: ${listed([...supplies.keys()])}`);
+    const tied = top.ports.map((name) => (supplies.has(name) ? [supplies.get(name) as number] : undefined));
+    const scope = this.expand(top, ROOT_SCOPE, constants, tied, this.depth);
     for (const { name, isOutput } of terminals) {
+      if (supplies.has(name)) continue;
       const { direction, position } = top.declarations.get(name) as Declaration;
       const isDriven = scope.targets(name).some((net) => wiring.isDriven(net));
       if (direction === 'input' && isDriven)
@@ -90,12 +105,15 @@ export class Elaboration {
   }
 
   private terminalsOf(module: Module, constants: Constants): Terminal[] {
+    const undeclared = module.ports.find((name) => !module.declarations.get(name)?.direction);
+    if (undeclared !== undefined)
+      this.context.sources.fail(module.position, `port ${quote(undeclared)} is not declared input, output or inout`);
+    const supplies = supplyPorts(module, false);
     return module.ports.map((name) => {
-      const declaration = module.declarations.get(name);
-      if (!declaration?.direction)
-        this.context.sources.fail(module.position, `port ${quote(name)} is not declared input, output or inout`);
+      const declaration = module.declarations.get(name) as Declaration;
       const { width } = this.context.sources.at(declaration.position, () => boundsOf(declaration.range, constants));
-      return { name, width, isOutput: declaration.direction !== 'input', isSigned: declaration.isSigned };
+      const isOutput = declaration.direction !== 'input' && !supplies.has(name);
+      return { name, width, isOutput, isSigned: declaration.isSigned };
     });
   }
 
@@ -117,7 +135,8 @@ export class Elaboration {
     const { sources } = this.context;
     this.checkRoom(index, depth);
     const warn = (cause: string): void => sources.warn(wiring.position, cause);
-    const scope = new Scope(wiring, index, module.declarations.names, warn);
+    // What a cell's model compares with x serves its timing checks, and is not the user's to change.
+    const scope = new Scope(wiring, index, module.declarations.names, this.depth > 0 ? undefined : warn);
     for (const [name, constant] of constants) scope.constants.set(name, constant);
     const own = module.defparams.map(({ path, position, value }) => ({
       path,
@@ -178,6 +197,7 @@ export class Elaboration {
   }
 
   private addGates(instance: Instantiation, place: Place): void {
+    if (instance.type.startsWith('pull')) return this.addPulls(instance, place);
     const { cell, outputs } = gatePrimitive(instance);
     const { length } = instance.values;
     const terminals = getOrCreate(gateTerminals, length * LIMITS.nets + outputs, () =>
@@ -191,6 +211,13 @@ export class Elaboration {
     }
   }
 
+  private addPulls({ type, values, allowsImplicitNets }: Instantiation, { scope }: Place): void {
+    const [target] = values;
+    if (values.length !== 1 || target === undefined) throw new InputError(`${quote(type)} takes one net`);
+    if (allowsImplicitNets) scope.declareImplicit(target);
+    for (const net of scope.targets(target)) this.wiring.pull(net, type === 'pullup' ? ONE : ZERO);
+  }
+
   private libraryPart(type: string): Part | undefined {
     const module = this.context.modules.get(type);
     return !module || isEmpty(module) ? this.context.library?.find(type) : undefined;
@@ -201,7 +228,8 @@ export class Elaboration {
     if (fromLibrary || !module || module.table || module.paths.length + module.checks.length === 0)
       return fromLibrary && { part: fromLibrary };
     const { part, terminals } = this.definitionOf(module, new Map(), depth);
-    const isPlain = (name: string): boolean => module.declarations.get(name)?.direction !== 'inout';
+    const isPlain = (name: string): boolean =>
+      module.declarations.get(name)?.direction !== 'inout' || Boolean(part?.ignored?.includes(name));
     return part && terminals.every(({ name, width }) => width === 1 && isPlain(name))
       ? { part, order: module.ports }
       : undefined;
@@ -269,48 +297,52 @@ export class Elaboration {
   }
 
   private addPart(instance: Instantiation, part: Part, site: Site): void {
-    if (!instance.names && instance.values.length > 0)
+    // An empty module of the same name gives the order that a library lacks.
+    const names = instance.names ?? this.context.modules.get(part.name)?.ports.slice(0, instance.values.length) ?? [];
+    if (names.length < instance.values.length)
       throw new InputError(`the pins of library cell ${quote(part.name)} have no order; connect them by name`);
     const terminals = terminalsOfPart(part);
-    for (const { name = part.name, nets } of connectionsOf(instance, terminals, site)) {
+    for (const { name = part.name, nets } of connectionsOf({ ...instance, names }, terminals, site)) {
       const pins = new Map<string, number>();
-      nets.forEach((one, place) => one && pins.set(terminals[place].name, one[0]));
+      terminals.forEach(({ name: pin }, place) =>
+        nets[place]?.forEach((net, bit) => pins.set(part.buses?.get(pin)?.[bit] ?? pin, net)),
+      );
       this.wiring.addPart(name, part, pins);
     }
   }
 
   private addPrimitive(instance: Instantiation, udp: Module, site: Site, arcs?: Arcs): void {
-    const { type, inputs } = getOrCreate(this.context.primitives, udp, () => primitiveOf(udp, this.context.sources));
+    const { primitives, sources } = this.context;
     const first = udp.items.flatMap((item) => (item.kind === 'initial' ? [item.body] : [])).at(0);
     const init = first?.kind === 'assign' ? first.value : udp.declarations.get(udp.ports[0])?.init;
     const level = init === undefined ? X : Math.min(constantIn(site.scope, init).levels?.[0] ?? X, X);
     for (const { nets } of connectionsOf(instance, this.terminalsOf(udp, new Map()), site)) {
       const netOn = (place: number): number => nets[place]?.[0] ?? site.newNet();
-      this.wiring.add(
-        type,
-        inputs.map((input) => netOn(input + 1)),
-        netOn(0),
-        arcs,
-        level,
+      const tied = nets.slice(1).map((one) => (one && one[0] < CONSTANT_NETS ? one[0] : undefined));
+      const { type, inputs, readsUnknown } = getOrCreate(primitives, `${udp.name} ${tied.join()}`, () =>
+        primitiveOf(udp, tied, sources),
       );
+      const pins = [...inputs.map((input) => netOn(input + 1)), ...(readsUnknown ? [this.wiring.levelNet(Z)] : [])];
+      this.wiring.add(type, pins, netOn(0), arcs, level);
     }
   }
 
   private partOf(module: Module, constants: Constants, depth: number): Part {
     return getOrCreate(this.context.parts, JSON.stringify([module.name, ...constants.values()]), () => {
       const netlist = new Elaboration(this.context, module, depth + 1).netlist(constants);
-      return this.context.sources.at(module.position, () =>
-        specifiedPart(netlist, specificationOf(module, constants, this.wiring, this.context.sources)),
+      const { sources, partTypes } = this.context;
+      const supplies = [...supplyPorts(module, true).keys()];
+      const part = sources.at(module.position, () =>
+        specifiedPart(netlist, specificationOf(module, constants, this.wiring, sources), supplies),
       );
+      // Instances may each have delays of their own, and still be a few kinds of cell.
+      const shared = (output: PartOutput): PartOutput => ({
+        ...output,
+        type: getOrCreate(partTypes, JSON.stringify([output.pin, output.type]), () => output.type),
+      });
+      return { ...part, outputs: part.outputs.map(shared), internals: part.internals?.map(shared) };
     });
   }
-}
-
-/** Tap and fill cells are in placed netlists but in no timing library. */
-function hasOnlySupplies({ values, names }: Instantiation): boolean {
-  return values.every(
-    (value, index) => value === undefined || /^(V(PWR|GND|PB|NB|DD|SS)|GND)$/i.test(names?.[index] ?? ''),
-  );
 }
 
 function isEmpty({ items, table, problem, declarations }: Module): boolean {

@@ -3,6 +3,7 @@ import { quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { ONE, X, Z } from '../../logic.js';
 import type { Bindings, Expr, Range } from './ast.js';
+import { TICKS_IN } from './preprocessor.js';
 import type { Tokens } from './tokens.js';
 
 const UNSIZED_WIDTH = 32;
@@ -30,10 +31,17 @@ function binaryDigits(tokens: Tokens, base: string, digits: string): string {
 /** Most numbers in a netlist are the same few indices. */
 const smallIntegers = new Map<string, Expr>();
 
+/** `'0`, `'1`, `'x` or `'z`, which fill any width. */
+function filledWith(digit: string): Expr {
+  const levels = Uint8Array.of('01xz'.indexOf(digit.toLowerCase()));
+  return { op: 'literal', levels, isSigned: false, isSized: false };
+}
+
 function parseNumber(tokens: Tokens): Expr {
   const { position } = tokens;
   const first = tokens.kind === 'number' ? tokens.next().replaceAll('_', '') : undefined;
-  if (first !== undefined && !/^\d+$/.test(first)) return { op: 'real', value: Number(first) };
+  if (first !== undefined && !/^\d+$/.test(first)) return realOf(tokens, first);
+  if (first === undefined && tokens.text.length === 2) return filledWith(tokens.next()[1]);
   const based =
     tokens.kind === 'based' ? tokens.text.toLowerCase().replace(/[\s_]/g, '').replaceAll('?', 'z') : undefined;
   if (based !== undefined || (first as string).length > SMALL_DIGITS)
@@ -55,6 +63,22 @@ function parseLiteral(tokens: Tokens, position: number, first?: string, based?: 
   const filling = levelOf(digits[0]) > ONE ? digits[0] : '0';
   const levels = new Uint8Array(width).map((_, bit) => levelOf(digits[digits.length - 1 - bit] ?? filling));
   return { op: 'literal', levels, isSigned, isSized };
+}
+
+/** Eight bits a character. */
+function parseString(tokens: Tokens): Expr {
+  const bytes = Buffer.from(tokens.text.slice(1, -1) || '\0').reverse();
+  if (8 * bytes.length > LIMITS.busWidth) tokens.fail(`a string may have at most ${LIMITS.busWidth} bits`);
+  const levels = new Uint8Array(8 * bytes.length).map((_, bit) => (bytes[bit >> 3] >> (bit & 7)) & 1);
+  tokens.next();
+  return { op: 'literal', levels, isSigned: false, isSized: true };
+}
+
+/** A real number, or a time such as `10ps` in the timescale's unit. */
+function realOf(tokens: Tokens, text: string): Expr {
+  const [, digits, unit] = /^(.*?)([munpf]?s)?$/.exec(text.replaceAll('_', '')) as string[];
+  const scale = unit ? TICKS_IN[unit] / tokens.preprocessor.timescale.unit : 1;
+  return { op: 'real', value: Number(digits) * scale };
 }
 
 function parseConcatenation(tokens: Tokens): Expr {
@@ -85,7 +109,7 @@ export function parsePrimary(tokens: Tokens): Expr {
     tokens.expect(')');
     return inner;
   }
-  if (tokens.kind === 'string') return tokens.next() && { op: 'real', value: NaN };
+  if (tokens.kind === 'string') return parseString(tokens);
   const name = tokens.name('an expression');
   if (tokens.is('(')) {
     if (!['$signed', '$unsigned', '$clog2'].includes(name)) tokens.unsupported(`the call of ${quote(name)}`);
@@ -150,8 +174,9 @@ export function parseBindings(tokens: Tokens): Bindings {
   const values = tokens.list(() => {
     if (!names) return value();
     tokens.expect('.');
+    if (tokens.is('*')) tokens.unsupported("'.*'");
     names.push(tokens.name('a port name'));
-    tokens.expect('(');
+    if (!tokens.accept('(')) return names.at(-1);
     const bound = value();
     tokens.expect(')');
     return bound;
@@ -169,7 +194,7 @@ export function parseDelays(tokens: Tokens): Bindings | undefined {
       tokens.isName()
         ? tokens.next()
         : tokens.kind === 'number'
-          ? { op: 'real', value: Number(tokens.next().replaceAll('_', '')) }
+          ? realOf(tokens, tokens.next())
           : tokens.unexpected('a delay'),
     ],
   };

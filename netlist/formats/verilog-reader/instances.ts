@@ -28,6 +28,7 @@ interface Gate {
 
 /** Undefined if the primitive cannot have that many terminals. */
 export function gateOf(type: string, terminals: number): Gate | undefined {
+  if (type.startsWith('pull')) return undefined;
   if (type.includes('if'))
     return terminals === 3 ? { cell: tristateType(type.startsWith('not'), type.endsWith('0')), outputs: 1 } : undefined;
   if (terminals < 2) return undefined;

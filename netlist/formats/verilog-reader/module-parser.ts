@@ -1,6 +1,6 @@
 import { InputError, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import type { Declaration, Direction, Module } from './ast.js';
+import type { Bindings, Declaration, Direction, Module } from './ast.js';
 import { Declarations } from './declarations.js';
 import {
   parseBindings,
@@ -17,6 +17,8 @@ import { type PortExpression, declarePort } from './port-expressions.js';
 import { parseProcess } from './process-parser.js';
 import { parseSpecify } from './specify-parser.js';
 import type { Tokens } from './tokens.js';
+
+const STRENGTH = /^(strong|weak|pull|supply|highz)[01]$/;
 
 class ModuleParser {
   readonly module: Module;
@@ -42,6 +44,9 @@ class ModuleParser {
     if (tokens.accept('(')) {
       if (this.isKeyword(DIRECTIONS)) this.declarations(true);
       else if (!tokens.is(')')) tokens.list(() => this.port());
+      const seen = new Set<string>();
+      const twice = this.module.ports.find((name) => seen.size === seen.add(name).size);
+      if (twice !== undefined) tokens.unsupported(`listing port ${quote(twice)} twice`);
       tokens.expect(')');
     }
     this.endStatement();
@@ -69,12 +74,17 @@ class ModuleParser {
   }
 
   private port(): void {
-    const { tokens } = this;
-    const [position, hasNets, name] = [tokens.position, tokens.accept('.'), tokens.name('a port name')];
-    this.module.ports.push(name);
-    if (!hasNets) return;
-    const nets = tokens.is('(') ? parsePrimary(tokens) : tokens.unexpected("'('");
-    if (nets !== name) this.portExpressions.push({ name, position, nets });
+    const { tokens, module } = this;
+    const { position } = tokens;
+    const isNamed = tokens.accept('.');
+    const given = isNamed ? tokens.name('a port name') : undefined;
+    if (isNamed) tokens.expect('(');
+    const nets = tokens.is(',') || tokens.is(')') ? undefined : parsePrimary(tokens);
+    if (isNamed) tokens.expect(')');
+    const name = given ?? (typeof nets === 'string' ? nets : `port$${module.ports.length + 1}`);
+    module.ports.push(name);
+    if (nets === undefined) module.declarations.add(name, position, { direction: 'input' });
+    else if (nets !== name) this.portExpressions.push({ name, position, nets });
   }
 
   private isKeyword(keywords: ReadonlySet<string>): boolean {
@@ -120,6 +130,8 @@ class ModuleParser {
       }
       const [position, name] = [tokens.position, tokens.name()];
       tokens.expect('=');
+      // Limits on pulses, which may be a pair.
+      if (name.startsWith('PATHPULSE$')) return void (tokens.is('(') ? parseBindings(tokens) : parseTriple(tokens));
       module.parameters.push({ name, position, value: parseTriple(tokens), range, isLocal });
     });
   }
@@ -157,7 +169,10 @@ class ModuleParser {
     const head: Partial<Declaration> = tokens.attributes ? { attributes: tokens.attributes } : {};
     if (this.isKeyword(DIRECTIONS)) head.direction = tokens.next() as Direction;
     const type = this.isKeyword(NET_TYPES) ? tokens.next() : 'wire';
-    if (type === 'reg' || type === 'logic') head.isReg = true;
+    if (type === 'var' || type === 'wire') tokens.accept('logic');
+    if (type === 'reg' || type === 'logic' || type === 'var') head.isReg = true;
+    if (/^tri[01]$/.test(type)) head.pulledTo = Number(type.at(-1));
+    if (!tokens.accept('vectored')) tokens.accept('scalared');
     if (type.startsWith('supply')) head.tiedTo = Number(type.at(-1));
     if (tokens.accept('signed')) head.isSigned = true;
     const range = parseRange(tokens);
@@ -166,7 +181,7 @@ class ModuleParser {
 
   private assignments(): void {
     const { tokens, module } = this;
-    if (tokens.is('(')) tokens.fail('drive strengths are not modelled');
+    if (tokens.is('(')) this.checkStrengths(parseBindings(tokens));
     const delays = parseDelays(tokens);
     const { allowsImplicitNets } = tokens.preprocessor;
     tokens.list(() => {
@@ -183,17 +198,27 @@ class ModuleParser {
     });
   }
 
+  private checkStrengths({ values }: Bindings): void {
+    if (!values.every((value) => /^strong[01]$/.test(String(value))))
+      this.tokens.fail('drive strengths other than strong are not modelled');
+  }
+
   private instances(): void {
     const { tokens, module } = this;
     const isPrimitive = this.isKeyword(PRIMITIVES);
-    const [type, settings] = [tokens.next(), parseDelays(tokens)];
+    const type = tokens.next();
+    let unnamed = tokens.is('(') ? { position: tokens.position, ...parseBindings(tokens) } : undefined;
+    if (unnamed && STRENGTH.test(String(unnamed.values[0]))) {
+      if (!type.startsWith('pull')) this.checkStrengths(unnamed);
+      unnamed = undefined;
+    }
+    const settings = unnamed ? undefined : parseDelays(tokens);
     const { allowsImplicitNets } = tokens.preprocessor;
     tokens.list(() => {
-      const { position } = tokens;
-      const name = tokens.isName() ? tokens.next() : undefined;
-      const [range, { values, names }] = [parseRange(tokens), parseBindings(tokens)];
-      if (/^(strong|weak|pull|supply|highz)[01]$/.test(String(values[0])) && !tokens.is(';') && !tokens.is(','))
-        tokens.fail('drive strengths are not modelled');
+      const { position } = unnamed ?? tokens;
+      const name = !unnamed && tokens.isName() ? tokens.next() : undefined;
+      const [range, { values, names }] = unnamed ? [undefined, unnamed] : [parseRange(tokens), parseBindings(tokens)];
+      unnamed = undefined;
       module.items.push({
         kind: 'instance',
         position,
@@ -238,6 +263,7 @@ export function parseModules(tokens: Tokens): Module[] {
       tokens.unwind();
     }
     tokens.skipPast(closing);
+    if (tokens.accept(':')) tokens.name("the module's name");
     modules.push(parser.module);
   }
   return modules;

@@ -20,13 +20,14 @@ export function declareNets(
 ): void {
   const { declarations } = module;
   const bound = new Map(module.ports.map((name, place) => [name, ports[place]]));
-  const declare = ({ name, position, range, isSigned, tiedTo, direction, delays }: Declaration): void => {
+  const declare = ({ name, position, range, isSigned, tiedTo, pulledTo, direction, delays }: Declaration): void => {
     wiring.moveTo(scope.index, position);
     if (direction && !bound.has(name))
       throw new InputError(`${quote(name)} is not in the port list of ${quote(module.name)}`);
     const { left, right, width } = boundsOf(range, scope.constants);
     const newNets = (): number[] => Array.from({ length: width }, () => tiedTo ?? wiring.newNet());
     const own = bound.get(name) ?? newNets();
+    if (pulledTo !== undefined) for (const net of own) wiring.pull(net, pulledTo);
     if (!delays || tiedTo !== undefined) return scope.declare(name, { nets: own, left, right, isSigned });
     const [driven, nets] = direction === 'input' ? [own, newNets()] : [newNets(), own];
     driven.forEach((net, bit) => wiring.add(BUFFER, [net], nets[bit], arcsOf(delays)));

@@ -19,9 +19,14 @@ interface Macro {
   readonly body: string;
 }
 
-const TICKS_IN: Record<string, number> = { s: 1e15, ms: 1e12, us: 1e9, ns: 1e6, ps: 1e3, fs: 1 };
-const WITHOUT_EFFECT =
-  /^(end)?celldefine$|^nounconnected_drive$|^delay_mode_|^(no)?suppress_faults$|^(en|dis)able_portfaults$/;
+export const TICKS_IN: Record<string, number> = { s: 1e15, ms: 1e12, us: 1e9, ns: 1e6, ps: 1e3, fs: 1 };
+const WITHOUT_EFFECT = new RegExp(
+  `^(${[
+    '(end)?celldefine|nounconnected_drive|delay_mode_\\w+|(no)?suppress_faults|(en|dis)able_portfaults|(end)?protect',
+    'end_keywords|(no)?accelerate|(no)?remove_(gate|net)names|(no|auto)?expand_vectornets',
+  ].join('|')})$`,
+);
+const LINES_WITHOUT_EFFECT = /^(line|pragma|begin_keywords|default_decay_time|default_trireg_strength)$/;
 /** Each expansion also counts as this many characters, so that empty macros cannot run for ever. */
 const COST_OF_EXPANSION = 64;
 const COST_OF_INCLUDE = 16_384;
@@ -93,7 +98,10 @@ export class Preprocessor {
     else if (name === 'timescale') this.timescale = this.parseTimescale(scanner.restOfLine(), position);
     else if (name === 'default_nettype') this.allowsImplicitNets = this.word(scanner) !== 'none';
     else if (name === 'resetall') this.allowsImplicitNets = true;
-    else if (name === 'line') scanner.restOfLine();
+    else if (name === 'protected' || (name === 'pragma' && /^\s*protect\s+begin_protected/.test(scanner.peekLine())))
+      this.sources.fail(position, 'what follows is encrypted, and cannot be read');
+    else if (name === 'unconnected_drive') this.sources.fail(position, '`unconnected_drive is not modelled');
+    else if (LINES_WITHOUT_EFFECT.test(name)) scanner.restOfLine();
     else if (!WITHOUT_EFFECT.test(name)) this.expand(scanner);
   }
 

@@ -5,7 +5,7 @@ import type { Tokens } from './tokens.js';
 
 const NOTHING: Statement = { kind: 'block', statements: [] };
 const PROCEDURAL =
-  /^(\$.*|case[xz]|for|while|repeat|forever|fork|wait|disable|force|release|assign|deassign|integer|reg|#|@)$/;
+  /^(\$(readmem.*|deposit)|case[xz]|for|while|repeat|forever|fork|wait|disable|force|release|assign|deassign|integer|reg|#|@)$/;
 
 function inParentheses(tokens: Tokens): Expr {
   return tokens.is('(') ? parsePrimary(tokens) : tokens.unexpected("'('");
@@ -53,6 +53,11 @@ function parseStatement(tokens: Tokens): Statement {
     }
     if (tokens.kind !== 'escaped' && PROCEDURAL.test(tokens.text))
       tokens.unsupported(`${quote(tokens.text)} in a procedure`);
+    if (tokens.kind === 'word' && tokens.text.startsWith('$')) {
+      if (tokens.is('$sdf_annotate')) tokens.sources.warn(position, '$sdf_annotate is passed over; use --sdf');
+      tokens.skipPast(';');
+      return NOTHING;
+    }
     const target = parsePrimary(tokens);
     const isBlocking = !tokens.accept('<=');
     if (isBlocking) tokens.expect('=');

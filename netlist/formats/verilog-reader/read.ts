@@ -157,9 +157,14 @@ export function parseVerilog(
     preprocessor.start(file, text);
     const found = parseModules(tokens);
     preprocessor.finishFile();
+    const inFile = new Set<string>();
     for (const module of found) {
-      if (modules.has(module.name)) sources.fail(module.position, `module ${quote(module.name)} is defined twice`);
-      modules.set(module.name, module);
+      const { name, position } = module;
+      if (inFile.has(name)) sources.fail(position, `module ${quote(name)} is defined twice`);
+      inFile.add(name);
+      // Each of a library's files may bring its own copy of the primitives.
+      if (modules.has(name)) sources.warn(position, `an earlier file defines ${quote(name)}, and that one is used`);
+      else modules.set(name, module);
     }
     return found;
   });
@@ -167,7 +172,7 @@ export function parseVerilog(
   const { file } = files[0];
   const root = chooseTop(own, modules, file, top);
   checkSize(root, modules, sources);
-  const context = { sources, modules, library, primitives: new Map(), parts: new Map() };
+  const context = { sources, modules, library, primitives: new Map(), parts: new Map(), partTypes: new Map() };
   const netlist = inferClocks(withPortAttributes(new Elaboration(context, asInstance(root)).netlist(), root));
   if (netlist.outputs.length === 0)
     sources.fail(

@@ -10,8 +10,8 @@ export type TokenKind = 'word' | 'escaped' | 'number' | 'based' | 'string' | 'sy
 const LONGEST_DIRECTIVE = 16_000_000;
 const WORD = /[A-Za-z_$][\w$]*/y;
 const ESCAPED = /\S+/y;
-const NUMBER = /\d[\d_]*(?:\.\d[\d_]*)?(?:[eE][+-]?\d+)?/y;
-const BASED = /'[sS]?[bBoOdDhH][ \t]*[\da-fA-FxXzZ?_]+/y;
+const NUMBER = /\d[\d_]*(?:\.\d[\d_]*)?(?:[eE][+-]?\d+)?(?:[munpf]?s(?![\w$]))?/y;
+const BASED = /'[sS]?[bBoOdDhH][ \t]*[\da-fA-FxXzZ?_]+|'[01xXzZ](?![\w$])/y;
 const STRING = /"(?:[^"\\\n]|\\.){0,100000}"/y;
 const SYMBOL = /&&&|===|!==|<<<|>>>|[<>=!]=|&&|\|\||<<|>>|\*\*|~[&|^]|\^~|[=*]>|[+-]:|[-+*/%&|^~!<>=?:@#'{}[\]]/y;
 
@@ -62,6 +62,10 @@ export class Scanner {
   /** Whether the very next characters are these. */
   isBefore(text: string): boolean {
     return this.cursor.text.startsWith(text, this.cursor.at);
+  }
+
+  peekLine(): string {
+    return this.cursor.text.slice(this.cursor.at, this.cursor.endOfLine());
   }
 
   /** What is left of the line and of any that a backslash joins to it, without a closing comment. */

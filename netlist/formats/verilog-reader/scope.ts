@@ -216,7 +216,7 @@ export class Scope {
   private compoundShape(expr: Exclude<Expr, string>): Shape {
     switch (expr.op) {
       case 'real':
-        throw new InputError('a real number or a string cannot be put on a wire');
+        throw new InputError('a real number cannot be put on a wire');
       case 'literal':
         return { width: expr.levels.length, isSigned: expr.isSigned };
       case 'select':
@@ -241,8 +241,8 @@ export class Scope {
   private evaluate(expr: Expr, shape: Shape): readonly Bit[] {
     const bits = this.unextended(expr, shape);
     if (bits.length >= shape.width) return bits.length > shape.width ? bits.slice(0, shape.width) : bits;
-    const isOpenEnded =
-      typeof expr !== 'string' && expr.op === 'literal' && !expr.isSized && (expr.levels.at(-1) as number) > ONE;
+    const unsized = typeof expr !== 'string' && expr.op === 'literal' && !expr.isSized ? expr.levels : [];
+    const isOpenEnded = unsized.length === 1 || unsized[unsized.length - 1] > ONE;
     const filling = shape.isSigned || isOpenEnded ? bits[bits.length - 1] : ZERO;
     return range(shape.width).map((bit) => bits[bit] ?? filling);
   }
@@ -342,15 +342,19 @@ export class Scope {
 
   private compare(symbol: string, terms: readonly Expr[]): Bit {
     const { logic } = this;
-    if (symbol.length === 3) beyond(`${quote(symbol)}, which no gate can do,`);
     const shape = this.widest(terms);
     const [a, b] = terms.map((term) => this.evaluate(term, shape));
-    if (symbol === '==' || symbol === '!=') {
+    if (symbol.length === 3) {
+      this.warn?.(`no gate can test for x or z, so ${quote(symbol)} takes every net to be 0 or 1`);
+      const unknown = (bit: Bit): Bit | undefined => (this.wiring.isUnknown(bit) ? bit : undefined);
+      if (a.some((bit, index) => unknown(bit) !== unknown(b[index]))) return symbol === '===' ? ZERO : ONE;
+    }
+    if (/^[=!]=/.test(symbol)) {
       const differs = logic.gate(
         'or',
-        a.map((bit, index) => logic.gate('xor', [bit, b[index]])),
+        a.map((bit, index) => (symbol.length === 3 && bit === b[index] ? ZERO : logic.gate('xor', [bit, b[index]]))),
       );
-      return symbol === '==' ? logic.not(differs) : differs;
+      return symbol[0] === '=' ? logic.not(differs) : differs;
     }
     // Inverting the sign bits puts signed numbers in unsigned order.
     const [p, q] = [a, b].map((word) => (shape.isSigned ? word.with(-1, logic.not(word[word.length - 1])) : word));

@@ -1,8 +1,7 @@
-import { type CellType, constant, operand } from '../../cells.js';
+import { constant, operand } from '../../cells.js';
 import { range } from '../../collections.js';
 import { type Condition, type Guard, arcCases, composed, pinIsHigh } from '../../conditions.js';
 import { InputError } from '../../errors.js';
-import type { Expression } from '../../expression.js';
 import type { Part, PartCheck, PartEdge, PartOutput } from '../../library.js';
 import { bitName } from '../../names.js';
 import {
@@ -16,11 +15,8 @@ import {
   makePort,
   typeOf,
 } from '../../netlist.js';
-import { bestForm, substitute } from '../../truth-table.js';
+import { Cone, mergedCell } from './merged-cells.js';
 import type { Arcs } from './wiring.js';
-
-const MOST_INPUTS = 8;
-const MOST_TERMS = 200;
 
 interface SpecifiedPath {
   readonly from: string;
@@ -35,41 +31,21 @@ export interface Specification {
   readonly checks: readonly PartCheck[];
 }
 
-/** An output as one small function of the inputs, which are added to `support`; undefined if it is not one. */
-function functionOf(
-  netlist: Netlist,
-  output: number,
-  inputs: ReadonlyMap<number, string>,
-  support: number[],
-): Expression | undefined {
-  let terms = 0;
-  const visit = (net: number): Expression => {
-    if (net < CONSTANT_NETS) return constant(net as 0 | 1);
-    if (inputs.has(net)) return operand(support.includes(net) ? support.indexOf(net) : support.push(net) - 1);
-    const cell = firstDrivers(netlist)[net];
-    if (cell === NONE || typeOf(netlist, cell).role !== 'gate' || netlist.netKind[net] !== PLAIN_NET) terms = Infinity;
-    if (++terms > MOST_TERMS) return constant(0);
-    return substitute(typeOf(netlist, cell).function, (pin) => visit(inputsOf(netlist, cell)[pin]));
-  };
-  const expression = visit(output);
-  return terms > MOST_TERMS || support.length > MOST_INPUTS ? undefined : expression;
-}
-
 function slowest(all: readonly Arcs[]): Arcs {
   return all.reduce((most, arcs) => [Math.max(most[0], arcs[0]), Math.max(most[1], arcs[1])], [0, 0]);
 }
 
 /**
- * A module with a `specify` block, as a library part. An output that is plain logic becomes one cell with an arc for
- * each input. Any other keeps its cells, and the last of them takes the paths from the inputs that it reads itself,
- * and otherwise the slowest path to that output.
+ * A module with a `specify` block, as a library part. The cell that drives an output takes the paths from the inputs that
+ * it reads itself, and on any other pin the slowest path to that output. `ignored` are its supplies.
  */
-export function specifiedPart(netlist: Netlist, { paths, checks }: Specification): Part {
+export function specifiedPart(netlist: Netlist, { paths, checks }: Specification, ignored: readonly string[]): Part {
   const portBits = (kind: 'inputs' | 'outputs'): [number, string][] =>
     netlist[kind].flatMap((port) =>
       port.nets.map((net, bit): [number, string] => [net, bitName({ ...port, range: undefined }, bit)]),
     );
   const inputs = new Map(portBits('inputs'));
+  const inputNames = [...inputs.values()];
   const internals: PartOutput[] = [];
   const ownArcs = (cell: number): Arcs[] =>
     range(inputsOf(netlist, cell).length).map(
@@ -86,6 +62,13 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
     const cell = firstDrivers(netlist)[net];
     if (netlist.netKind[net] !== PLAIN_NET)
       throw new InputError('a module with a specify block may not have a net with several drivers');
+    // Gates with delays of their own must stay apart.
+    const mayMerge = inputs.has(net) || (cell !== NONE && !netlist.sourceArcs);
+    const merged = mayMerge ? mergedCell(netlist, net) : undefined;
+    if (merged) {
+      const type = { ...merged.behaviour, name: netlist.name, pins: merged.nets.map(pinFor), isFree: true };
+      return { pin, type, init: merged.init };
+    }
     if (cell === NONE)
       return {
         pin,
@@ -116,10 +99,11 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
   const overInputs = (condition?: Condition): Condition | undefined =>
     condition &&
     composed(condition, (name) => {
-      const net = [...inputs.values()].includes(name) ? undefined : innerNets.get(name);
-      const support: number[] = [];
-      const expression = net === undefined ? undefined : functionOf(netlist, net, inputs, support);
-      return expression ? { names: support.map(pinFor), expression } : pinIsHigh(name);
+      const net = inputNames.includes(name) ? undefined : innerNets.get(name);
+      const cone = new Cone(netlist);
+      const expression = net === undefined ? undefined : cone.functionOf(net);
+      const isOfInputs = cone.isSmall && cone.leaves.every((leaf) => inputs.has(leaf));
+      return expression && isOfInputs ? { names: cone.leaves.map(pinFor), expression } : pinIsHigh(name);
     });
 
   /** No arc is shorter than the cell's own delay. `otherwise` is for a pin that no path starts at. */
@@ -139,29 +123,19 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
 
   const outputs = portBits('outputs').map(([net, pin]): PartOutput => {
     const toHere = paths.filter(({ to }) => to === pin);
-    const support: number[] = [];
-    const expression = netlist.sourceArcs && !inputs.has(net) ? undefined : functionOf(netlist, net, inputs, support);
-    if (!expression) {
-      const last = cellFor(net, pin);
-      const type = { ...last.type, name: netlist.name, isFree: false };
-      return withPaths({ ...last, type }, toHere, slowest(toHere.map(({ arcs }) => arcs)));
-    }
-    const type: CellType = {
-      name: netlist.name,
-      role: 'gate',
-      family: 'logic',
-      pins: support.map(pinFor),
-      function: bestForm(expression, support.length),
-    };
-    return withPaths({ pin, type }, toHere, [0, 0]);
+    const last = cellFor(net, pin);
+    const isPlain = last.type.role === 'gate' && last.type.pins.every((name) => inputNames.includes(name));
+    const type = { ...last.type, name: netlist.name, isFree: false };
+    return withPaths({ ...last, type }, toHere, isPlain ? [0, 0] : slowest(toHere.map(({ arcs }) => arcs)));
   });
   // The set grows while it is walked.
   for (const net of wanted) internals.push(cellFor(net, pinFor(net)));
   const seen = (side: PartEdge): PartEdge => ({ ...side, condition: overInputs(side.condition) });
   return {
     name: netlist.name,
-    inputs: [...inputs.values()],
+    inputs: inputNames,
     outputs,
+    ignored,
     internals,
     checks: checks.map(({ clock, data, ...check }) => ({ ...check, clock: seen(clock), data: data && seen(data) })),
   };

@@ -12,8 +12,18 @@ const CHECKS = new Map<string, { kinds: readonly ('setup' | 'hold')[]; isClockFi
   ['$recrem', { kinds: ['setup', 'hold'], isClockFirst: false }],
 ]);
 
+/** A list such as `edge [01, 0x]` is one edge if all its changes go the same way. */
+function parseEdge(tokens: Tokens): TimedEvent['edge'] {
+  if (!tokens.accept('edge')) return tokens.accept('posedge') ? 'rise' : tokens.accept('negedge') ? 'fall' : undefined;
+  let changes = '';
+  if (tokens.accept('['))
+    while (!tokens.accept(']')) changes += tokens.kind === 'end' ? tokens.unexpected("']'") : tokens.next();
+  const [rises, falls] = [/0[1xz]|[xz]1/i, /1[0xz]|[xz]0/i].map((change) => change.test(changes));
+  return rises === falls ? undefined : rises ? 'rise' : 'fall';
+}
+
 function parseEvent(tokens: Tokens): TimedEvent {
-  const edge = tokens.accept('posedge') ? 'rise' : tokens.accept('negedge') ? 'fall' : undefined;
+  const edge = parseEdge(tokens);
   const signal = parsePrimary(tokens);
   return { signal, edge, conditions: tokens.accept('&&&') ? [parseExpression(tokens)] : [] };
 }

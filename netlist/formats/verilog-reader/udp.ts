@@ -14,6 +14,8 @@ const EDGES: Record<string, string> = { r: '01', f: '10', p: '01', n: '10', '*':
 export interface Primitive {
   readonly type: CellType;
   readonly inputs: readonly number[];
+  /** It has one more pin after those, which must read x. */
+  readonly readsUnknown?: boolean;
 }
 
 interface Row {
@@ -23,7 +25,8 @@ interface Row {
   readonly output: string;
 }
 
-const fits = (letter: string, level: number): boolean => letter === '?' || letter === 'b' || letter === String(level);
+const fits = (letter: string, level: number): boolean =>
+  letter === '?' || (letter === 'b' && level < X) || letter === String(level);
 
 function parseRows(udp: Module, inputCount: number, isSequential: boolean, sources: Sources): Row[] {
   return (udp.table ?? []).map(({ text, position }) => {
@@ -52,22 +55,26 @@ function expressionOf(order: readonly number[], valueOf: (levels: number) => num
 
 /**
  * Works out from the rows without x whether a table is a gate, a latch or a flip-flop. Its behaviour on x is then
- * that of the cell: known whenever the known inputs decide it.
+ * that of the cell: known whenever the known inputs decide it. `tied` has the level of each input that is a constant.
  */
-export function primitiveOf(udp: Module, sources: Sources): Primitive {
+export function primitiveOf(udp: Module, tied: readonly (number | undefined)[], sources: Sources): Primitive {
   const [output, ...names] = udp.ports;
   const fail = (cause: string): never => sources.fail(udp.position, `primitive ${quote(udp.name)} ${cause}`);
   const isSequential = udp.declarations.get(output)?.isReg === true;
   const allRows = parseRows(udp, names.length, isSequential, sources);
   // A notifier only ever spoils the state after a timing violation.
-  const inputs = range(names.length).filter(
+  const tested = range(names.length).filter(
     (input) =>
       !isSequential ||
       allRows.some((row) => row.inputs[input] !== '?' && row.output !== 'x' && row.inputs[input] !== '??'),
   );
+  const free = tested.filter((input) => tied[input] === undefined);
+  const inputs = free.length > 0 ? free : tested;
+  const allows = (entry: string, input: number): boolean =>
+    inputs.includes(input) || (entry.length === 1 && fits(entry, tied[input] ?? X));
   if (inputs.length === 0 || inputs.length > MOST_INPUTS) fail(`must have 1 to ${MOST_INPUTS} inputs`);
   const rows = allRows
-    .filter((row) => row.inputs.every((entry, input) => inputs.includes(input) || entry === '?'))
+    .filter((row) => row.inputs.every(allows))
     .map((row) => ({ ...row, inputs: inputs.map((input) => row.inputs[input]) }));
   const count = inputs.length;
 
@@ -84,9 +91,12 @@ export function primitiveOf(udp: Module, sources: Sources): Primitive {
   const everyLevel = range(2 ** (count + Number(isSequential)));
   const base = { name: udp.name, pins: inputs.map((input) => names[input]) };
   if (!isSequential) {
-    if (everyLevel.some((levels) => (lookUp(levels) ?? X) === X)) fail('gives x for some inputs that are all 0 or 1');
-    const exact = exactForm(expressionOf(range(count), lookUp as (levels: number) => number), count);
-    return { inputs, type: { ...base, role: 'gate', family: 'logic', function: exact } };
+    const readsUnknown = everyLevel.some((levels) => (lookUp(levels) ?? X) === X);
+    const pins = readsUnknown ? [...base.pins, 'unknown'] : base.pins;
+    const valueOf = (levels: number): number =>
+      (lookUp(levels) ?? X) === X ? levels >> count : Number(lookUp(levels));
+    const exact = exactForm(expressionOf(range(pins.length), valueOf), pins.length);
+    return { inputs, readsUnknown, type: { ...base, pins, role: 'gate', family: 'logic', function: exact } };
   }
 
   const orHeld = (levels: number, result?: number): number =>

@@ -7,6 +7,7 @@ import { LIMITS } from '../../limits.js';
 import { X, Z } from '../../logic.js';
 import { CONSTANT_NETS, NONE, type Netlist, ROOT_SCOPE, SHARED_NET } from '../../netlist.js';
 import { IntList } from '../../typed-arrays.js';
+import { type Pull, addPulls } from './pulls.js';
 
 /** Rise and fall, in ticks. */
 export type Arcs = readonly [number, number];
@@ -19,6 +20,7 @@ export class Wiring {
   private readonly tristates = new IntList();
   /** For each plain assignment: its target, source, scope and line. */
   private readonly copies = new IntList();
+  private readonly pulls: Pull[] = [];
   private floating = NONE;
   private unknown = NONE;
 
@@ -48,6 +50,11 @@ export class Wiring {
 
   isZ(net: unknown): boolean {
     return net === this.floating;
+  }
+
+  /** Whether it is the constant x or z. */
+  isUnknown(net: unknown): boolean {
+    return net === this.floating || net === this.unknown;
   }
 
   isDriven(net: number): boolean {
@@ -88,6 +95,10 @@ export class Wiring {
     for (const field of [target, source, this.where.scope, this.where.line]) this.copies.push(field);
   }
 
+  pull(net: number, level: number): void {
+    this.pulls.push({ net, level, where: { ...this.where } });
+  }
+
   finish(): Netlist {
     const { draft, drivers } = this;
     const copies = this.copies.view();
@@ -101,14 +112,14 @@ export class Wiring {
     }
     for (let net = 0; net < drivers.length; net++)
       if (drivers.items[net] > 1) draft.netKind[draft.canonical(net)] = SHARED_NET;
+    if (this.pulls.length > 0) addPulls(draft, this.pulls);
     return draft.finish();
   }
 
   private countDriver(net: number, type?: CellType, inputs = 0): void {
     const refusal = this.draft.refusal(inputs);
     if (refusal) throw new InputError(refusal);
-    if (net < CONSTANT_NETS || net === this.floating || net === this.unknown)
-      throw new InputError('this drives a constant');
+    if (net < CONSTANT_NETS || this.isUnknown(net)) throw new InputError('this drives a constant');
     this.drivers.set(net, this.drivers.get(net) + 1);
     if (type?.role === 'tristate') this.tristates.set(net, this.tristates.get(net) + 1);
   }

@@ -50,9 +50,9 @@ test('loose Liberty means the same as tidy', () => {
 });
 
 test.each([
-  ['bus(D) { }', 'bus groups are not supported'],
+  ['bus(D) { }', 'has no known bus_type'],
   ['pin(Y) { direction : output; }', "pin 'Y' has no function"],
-  ['pin(P) { direction : inout; }', 'is an inout'],
+  ['memory() { type : ram; }', 'memory groups are not supported'],
   [outputPin('Y', 'A + Z'), "reads 'Z'"],
   [outputPin('Y', 'A +'), 'unexpected end'],
   [outputPin('Y', 'A', 'driver_type : open_drain;'), 'driver_type is not supported'],
