@@ -1,23 +1,23 @@
+import { pathPins } from '../../cells.js';
 import { getOrCreate } from '../../collections.js';
 import { noDelays } from '../../delays.js';
-import { X } from '../../logic.js';
+import { ONE, X } from '../../logic.js';
 import { signalPath } from '../../names.js';
 import { type Netlist, type Operation, typeOf } from '../../netlist.js';
 import { makeExplicit } from '../../passes/explicit.js';
+import { cellExpression, mayFloat, storageStatements } from './cells.js';
 import { portDeclaration, topPorts } from './ports.js';
 import {
   type BitOfWire,
   Identifiers,
   bare,
   bitRange,
-  cellExpression,
   concatenation,
   infix,
   literal,
   moduleHeader,
   prefix,
   statement,
-  storageBlock,
   verilogFile,
 } from './syntax.js';
 import { type Word, isStorage, wordsOf } from './words.js';
@@ -70,9 +70,9 @@ class BehaviouralWriter {
   write(name: string): string {
     const ports = topPorts(this.netlist, this.identifiers);
     const outputs = ports.filter(({ direction }) => direction === 'output');
-    for (const { nets, width, identifier, direction } of ports) {
+    for (const { nets, width, range, identifier, direction } of ports) {
       if (direction === 'input')
-        nets.forEach((net, bit) => this.inputPlaces.set(net, { wire: identifier, width, bit }));
+        nets.forEach((net, bit) => this.inputPlaces.set(net, { wire: identifier, width, range, bit }));
       else if (this.nameByNets.get(nets.join()) === identifier) this.nameByNets.delete(nets.join());
     }
     this.countUses(outputs.map(({ nets }) => nets));
@@ -124,14 +124,23 @@ class BehaviouralWriter {
     });
   }
 
+  /** A choice, a shift or a register would pass on a z from inside the design, where a gate gives x. */
+  private operandText(nets: readonly number[]): string {
+    const floats = nets.some((net) => !this.inputPlaces.has(net) && mayFloat(this.netlist, net));
+    return floats ? infix('&', [this.textOf(nets), literal(new Uint8Array(nets.length).fill(ONE))]) : this.textOf(nets);
+  }
+
   private writeLogic(word: Word): void {
-    const operands = operandsAsWritten(word).map((nets) => this.textOf(nets));
     const type = typeOf(this.netlist, word.cells[0]);
     if (type.role === 'junction') {
-      for (const operand of operands) this.lines.logic.push(`assign ${this.wire(word)} = ${bare(operand)};`);
+      for (const nets of word.operands)
+        this.lines.logic.push(`assign ${this.wire(word)} = ${bare(this.textOf(nets))};`);
       return;
     }
-    const text = word.operation ? this.operatorText(word.operation, operands) : cellExpression(type, operands);
+    const operands = operandsAsWritten(word).map((nets) => this.operandText(nets));
+    const text = word.operation
+      ? this.operatorText(word.operation, operands)
+      : cellExpression(type, operands, () => type.role === 'tristate');
     const isAnonymous =
       !this.nameByNets.has(word.nets.join()) || /_next$/.test(this.nameByNets.get(word.nets.join()) as string);
     if (isAnonymous && this.uses.get(word) === 1 && text.length <= LONGEST_INLINE) this.inlined.set(word, text);
@@ -139,8 +148,12 @@ class BehaviouralWriter {
   }
 
   private writeStorage(word: Word): void {
-    const pins = word.operands.map((nets) => this.textOf(nets));
-    this.lines.storage.push(storageBlock(typeOf(this.netlist, word.cells[0]), pins, this.wire(word)));
+    const [type, state] = [typeOf(this.netlist, word.cells[0]), this.wire(word)];
+    const edgePins = type.role === 'flipFlop' ? pathPins(type) : [];
+    const pins = word.operands.map((nets, pin) =>
+      edgePins.includes(pin) ? this.textOf(nets) : this.operandText(nets),
+    );
+    this.lines.storage.push(...storageStatements(type, pins, state, (use) => this.identifiers.fresh(use)));
   }
 
   private operatorText({ operator, result }: Operation, operands: readonly string[]): string {

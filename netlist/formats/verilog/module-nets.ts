@@ -1,6 +1,7 @@
 import { getOrCreate, groupBy, rowOf } from '../../collections.js';
 import { leafName, primaryNames } from '../../names.js';
 import {
+  type BitRange,
   CONSTANT_NETS,
   NONE,
   type Netlist,
@@ -43,7 +44,7 @@ export function netRoles(netlist: Netlist): Map<number, Role>[] {
 export class ModuleNets {
   readonly identifiers = new Identifiers();
   readonly ports: VerilogPort[] = [];
-  readonly wires: { readonly identifier: string; readonly width: number }[] = [];
+  readonly wires: { readonly identifier: string; readonly width: number; readonly range?: BitRange }[] = [];
   private readonly places = new Map<number, BitOfWire>();
   /** Each net's name as one word, from which the names of its delayed copies and its storage are made. */
   private readonly stems = new Map<number, string>();
@@ -86,7 +87,9 @@ export class ModuleNets {
       this.ports.push(port);
       const isFree = (net: number): boolean => net >= CONSTANT_NETS && !this.places.has(net);
       port.nets.forEach(
-        (net, bit) => isFree(net) && this.place(net, port.name, { wire: port.identifier, width: port.width, bit }),
+        (net, bit) =>
+          isFree(net) &&
+          this.place(net, port.name, { wire: port.identifier, width: port.width, range: port.range, bit }),
       );
     }
   }
@@ -94,19 +97,19 @@ export class ModuleNets {
   /** A bus stays whole where all of it is here in one role. */
   private declareSignal(index: number, present: readonly number[], name: string): void {
     const { netlist } = this.explicit;
-    const { nets } = netlist.signals[index];
+    const { nets, range } = netlist.signals[index];
     const role = this.roles.get(present[0]);
     if (present.length === nets.length && present.every((net) => this.roles.get(net) === role))
-      return this.declare(name, nets);
+      return this.declare(name, nets, range);
     for (const net of present) this.declare(`${name}_${primaryNames(netlist).bit[net]}`, [net]);
   }
 
-  private declare(name: string, nets: readonly number[]): void {
+  private declare(name: string, nets: readonly number[], range?: BitRange): void {
     const identifier = this.identifiers.fresh(name);
     const role = this.roles.get(nets[0]) as Role;
-    if (role === 'wire') this.wires.push({ identifier, width: nets.length });
-    else this.ports.push({ name, nets, width: nets.length, direction: role, identifier });
-    nets.forEach((net, bit) => this.place(net, name, { wire: identifier, width: nets.length, bit }));
+    if (role === 'wire') this.wires.push({ identifier, width: nets.length, range });
+    else this.ports.push({ name, nets, width: nets.length, range, direction: role, identifier });
+    nets.forEach((net, bit) => this.place(net, name, { wire: identifier, width: nets.length, range, bit }));
   }
 
   private place(net: number, name: string, place: BitOfWire): void {

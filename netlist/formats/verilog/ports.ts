@@ -12,6 +12,7 @@ export const PORT_ATTRIBUTES = {
   clock: 'gatewright_clock',
   reset: 'gatewright_reset',
   name: 'gatewright_name',
+  /** Only read: files that have it declare every bus `[n:0]`. */
   range: 'gatewright_range',
 };
 
@@ -36,21 +37,14 @@ export function topPorts(netlist: Netlist, identifiers: Identifiers): VerilogPor
   });
 }
 
-function attributeOf(
-  { clocks, reset }: Netlist,
-  { name, identifier, direction, range }: VerilogPort,
-): string | undefined {
+function attributeOf({ clocks, reset }: Netlist, { name, identifier, direction }: VerilogPort): string | undefined {
   const clock = direction === 'input' && clocks.find((each) => each.name === name);
   if (clock) return `${PORT_ATTRIBUTES.clock} = "${clock.rise} ${clock.fall}"`;
   if (direction === 'input' && reset?.name === name) return PORT_ATTRIBUTES.reset;
   const isRenamed = identifier !== name && identifier !== `\\${name} `;
-  const original = [
-    isRenamed && `${PORT_ATTRIBUTES.name} = "${Buffer.from(name).toString('hex')}"`,
-    range && `${PORT_ATTRIBUTES.range} = "${range.join(' ')}"`,
-  ];
-  return original.filter(Boolean).join(', ') || undefined;
+  return isRenamed ? `${PORT_ATTRIBUTES.name} = "${Buffer.from(name).toString('hex')}"` : undefined;
 }
 
-export function portDeclaration({ direction, width, identifier, attribute }: VerilogPort): string {
-  return `${attribute ? `(* ${attribute} *) ` : ''}${direction} ${bitRange(width)}${identifier}`;
+export function portDeclaration({ direction, width, range, identifier, attribute }: VerilogPort): string {
+  return `${attribute ? `(* ${attribute} *) ` : ''}${direction} ${bitRange(width, range)}${identifier}`;
 }

@@ -1,64 +1,57 @@
-import { holdsState } from '../../cells.js';
+import { pathPins } from '../../cells.js';
 import { getOrCreate, groupBy, range } from '../../collections.js';
 import type { Delays } from '../../delays.js';
-import { symmetricForm } from '../../expression.js';
-import { X } from '../../logic.js';
 import { CONSTANT_NETS, type Netlist, ROOT_SCOPE, inputsOf, typeOf } from '../../netlist.js';
 import { type ExplicitNetlist, makeExplicit } from '../../passes/explicit.js';
+import { cellStatements, mayFloat } from './cells.js';
 import { ModuleNets, netRoles } from './module-nets.js';
+import { type Arc, PathModules, slowestOf } from './path-modules.js';
 import { type VerilogPort, portDeclaration } from './ports.js';
 import {
   Identifiers,
-  bare,
   bitRange,
-  cellExpression,
   concatenation,
   delayText,
-  literal,
   moduleHeader,
   moduleName,
+  partOfWire,
   statement,
-  storageBlock,
   verilogFile,
 } from './syntax.js';
 
-const PRIMITIVES = { and: ['and', 'nand'], or: ['or', 'nor'], xor: ['xor', 'xnor'] };
-
-/** Delays go on primitives and assignments, the one form that Icarus applies without being asked. */
-function cellStatements({ netlist, rise, fall }: ExplicitNetlist, cell: number, nets: ModuleNets): string[] {
-  const type = typeOf(netlist, cell);
+function statementsOf(
+  { netlist, rise, fall }: ExplicitNetlist,
+  cell: number,
+  nets: ModuleNets,
+  paths: PathModules,
+): string[] {
+  const [type, inputs, init] = [typeOf(netlist, cell), inputsOf(netlist, cell), netlist.cellInit[cell]];
   const nameOf = (net: number): string => concatenation([net], nets.placeOf);
-  const pins = Array.from(inputsOf(netlist, cell), nameOf);
-  const output = nameOf(netlist.cellOutput[cell]);
-  // A primitive has one delay for all its pins, so where their arcs differ it takes the slowest.
-  const slowest = (arcs: Float64Array): number =>
-    Math.max(...arcs.subarray(netlist.pinStart[cell], netlist.pinStart[cell + 1]));
-  const delay = delayText(slowest(rise), slowest(fall));
-
-  if (holdsState(type)) {
-    const state = nets.identifiers.fresh(`${nets.stemOf(netlist.cellOutput[cell])}_state`);
-    const start = netlist.cellInit[cell] === X ? '' : ` = ${literal(Uint8Array.of(netlist.cellInit[cell]))}`;
-    return [`reg ${state}${start};`, storageBlock(type, pins, state), `buf ${delay}(${output}, ${state});`];
-  }
-  if (type.role === 'junction') return pins.map((pin) => `assign ${output} = ${pin};`);
-  const form = type.role === 'gate' ? symmetricForm(type.function, type.pins.length) : undefined;
-  if (!form) return [`assign ${delay}${output} = ${bare(cellExpression(type, pins))};`];
-  const primitive = (pins.length === 1 ? ['buf', 'not'] : PRIMITIVES[form.op])[Number(form.inverted)];
-  return [`${primitive} ${delay}(${[output, ...pins].join(', ')});`];
+  const [pins, output] = [Array.from(inputs, nameOf), nameOf(netlist.cellOutput[cell])];
+  const stem = nets.stemOf(netlist.cellOutput[cell]);
+  const arcs = pathPins(type).map((pin): Arc => [
+    rise[netlist.pinStart[cell] + pin],
+    fall[netlist.pinStart[cell] + pin],
+  ]);
+  const slowest = slowestOf(arcs);
+  if (arcs.some((arc) => arc[0] < slowest[0] || arc[1] < slowest[1]))
+    return [paths.instance(type, init, arcs, nets.identifiers.fresh(`${stem}_cell`), [output, ...pins])];
+  const written = { type, init, pins, output, stem, delay: delayText(...slowest) };
+  return cellStatements({ ...written, pinMayFloat: (pin) => mayFloat(netlist, inputs[pin]) }, nets.identifiers);
 }
 
 function wireDeclarations({ wires }: ModuleNets): string[] {
-  return [...groupBy(wires, ({ width }) => width)].map(
-    ([width, alike]) => `wire ${bitRange(width)}${alike.map(({ identifier }) => identifier).join(', ')};`,
+  return [...groupBy(wires, ({ width, range }) => bitRange(width, range))].map(
+    ([bits, alike]) => `wire ${bits}${alike.map(({ identifier }) => identifier).join(', ')};`,
   );
 }
 
 /** Output bits that are constants, or nets that another port names. */
 function outputAssignments({ ports, placeOf }: ModuleNets): string[] {
-  return ports.flatMap(({ identifier, nets, width }) =>
+  return ports.flatMap(({ identifier, nets, width, range }) =>
     nets.flatMap((net, bit) => {
       if (net >= CONSTANT_NETS && placeOf(net).wire === identifier && placeOf(net).bit === bit) return [];
-      return [`assign ${identifier}${width > 1 ? `[${bit}]` : ''} = ${concatenation([net], placeOf)};`];
+      return [`assign ${partOfWire({ wire: identifier, width, range, bit })} = ${concatenation([net], placeOf)};`];
     }),
   );
 }
@@ -73,6 +66,7 @@ export function writeStructuralVerilog(original: Netlist, delays: Delays, title:
   const moduleNames = new Identifiers();
   const top = moduleName(original.name);
   for (const reserved of [top, `${top}_tb`, `${top}_behaviour`]) moduleNames.fresh(reserved);
+  const paths = new PathModules(top, moduleNames);
   const nameOfText = new Map<string, string>();
   const modules: string[] = [];
 
@@ -83,7 +77,7 @@ export function writeStructuralVerilog(original: Netlist, delays: Delays, title:
       const connections = inner?.ports.map((port) => `.${port.identifier}(${concatenation(port.nets, nets.placeOf)})`);
       return inner ? [`${inner.name} ${nets.identifiers.fresh(scopes[child].name)} (${connections?.join(', ')});`] : [];
     });
-    const cells = (cellsIn.get(scope) ?? []).flatMap((cell) => cellStatements(explicit, cell, nets));
+    const cells = (cellsIn.get(scope) ?? []).flatMap((cell) => statementsOf(explicit, cell, nets, paths));
     if (scope !== ROOT_SCOPE && cells.length + instances.length === 0) return undefined;
 
     const ports = nets.ports.toSorted((a, b) => a.direction.localeCompare(b.direction));
@@ -98,5 +92,5 @@ export function writeStructuralVerilog(original: Netlist, delays: Delays, title:
     return { name, ports };
   };
   writeScope(ROOT_SCOPE, top);
-  return verilogFile(title, modules.reverse().join('\n'));
+  return verilogFile(title, [...modules.reverse(), ...paths.modules].join('\n'));
 }

@@ -1,8 +1,6 @@
-import type { CellType } from '../../cells.js';
 import { TICKS_PER_PS } from '../../delays.js';
-import { type Algebra, type Expression, interpret } from '../../expression.js';
 import { type Levels, levelsToBigInt, levelsToLetters } from '../../logic.js';
-import { CONSTANT_NETS } from '../../netlist.js';
+import { type BitRange, CONSTANT_NETS } from '../../netlist.js';
 
 /** Those of SystemVerilog too, because tools read `.v` files that way. */
 const KEYWORDS = new Set(
@@ -60,7 +58,8 @@ export function comment(text: string): string {
 }
 
 /** With a space after it; empty for a single bit. */
-export function bitRange(width: number): string {
+export function bitRange(width: number, range?: BitRange): string {
+  if (range) return `[${range.join(':')}] `;
   return width > 1 ? `[${width - 1}:0] ` : '';
 }
 
@@ -99,7 +98,16 @@ export function moduleHeader(name: string, ports: readonly string[]): string {
 export interface BitOfWire {
   readonly wire: string;
   readonly width: number;
+  readonly range?: BitRange;
+  /** Counted from the least significant. */
   readonly bit: number;
+}
+
+/** Some bits of a wire, from `bit` up. */
+export function partOfWire({ wire, width, range, bit }: BitOfWire, count = 1): string {
+  const index = (at: number): number => (range ? range[1] + Math.sign(range[0] - range[1]) * at : at);
+  if (count === width) return wire;
+  return count === 1 ? `${wire}[${index(bit)}]` : `${wire}[${index(bit + count - 1)}:${index(bit)}]`;
 }
 
 /** Some nets, least significant first, as the shortest run of names, slices and constants. */
@@ -111,12 +119,11 @@ export function concatenation(nets: readonly number[], placeOf: (net: number) =>
       pieces.push(literal(Uint8Array.from(nets.slice(first, end))));
       continue;
     }
-    const { wire, width, bit } = placeOf(nets[first]);
+    const { wire, bit } = placeOf(nets[first]);
     const continues = (net: number): boolean =>
       net >= CONSTANT_NETS && placeOf(net).wire === wire && placeOf(net).bit === bit + end - first;
     while (continues(nets[end])) end++;
-    const count = end - first;
-    pieces.push(count === width ? wire : count === 1 ? `${wire}[${bit}]` : `${wire}[${bit + count - 1}:${bit}]`);
+    pieces.push(partOfWire(placeOf(nets[first]), end - first));
   }
   return pieces.length === 1 ? pieces[0] : `{${pieces.reverse().join(', ')}}`;
 }
@@ -135,51 +142,6 @@ export function prefix(operator: string, term: string): string {
   return term.startsWith('~') ? `${operator}(${term})` : `${operator}${term}`;
 }
 
-/** Every result is a name, a unary operation, or wholly in parentheses. */
-const asText: Algebra<string> = {
-  constant: (value) => `1'b${value}`,
-  not: (value) => prefix('~', value),
-  and: (terms) => (terms.length > 0 ? infix('&', terms) : "1'b1"),
-  or: (terms) => (terms.length > 0 ? infix('|', terms) : "1'b0"),
-  xor: (terms) => infix('^', terms),
-  mux: (select, low, high) => `(${select} ? ${high()} : ${low()})`,
-};
-
-/** What a cell that holds no state drives. */
-export function cellExpression(
-  { role, function: expression, control, isActiveLow }: CellType,
-  pins: readonly string[],
-): string {
-  const value = interpret(expression, asText, (pin) => pins[pin]);
-  if (role !== 'tristate') return value;
-  // `?:` would pass a z on, where a driver gives x.
-  const driven = expression.op === 'operand' ? `(${value} & 1'b1)` : value;
-  return `(${pins[control as number]} ? ${isActiveLow ? `1'bz : ${driven}` : `${driven} : 1'bz`})`;
-}
-
-/** The `always` block of a latch or flip-flop that keeps its value in `state`. */
-export function storageBlock(type: CellType, pins: readonly string[], state: string): string {
-  const text = (expression: Expression): string => bare(interpret(expression, asText, (index) => pins[index] ?? state));
-  if (type.role === 'flipFlop') {
-    const forcing = [type.clear, type.preset].flatMap((when, value) => (when ? [{ when, value }] : []));
-    const edges = forcing.map(({ when }) =>
-      when.op === 'not' ? ` or negedge ${text(when.of)}` : ` or posedge ${text(when)}`,
-    );
-    const branches = forcing.map(({ when, value }) => `if (${text(when)}) ${state} <= 1'b${value}; else `);
-    const clock = `${type.isActiveLow ? 'negedge' : 'posedge'} ${pins[type.control as number]}`;
-    return `always @(${clock}${edges.join('')}) ${branches.join('')}${state} <= ${text(type.function)};`;
-  }
-  // Leaving out the branch that holds the value is what makes synthesis see a latch.
-  const holds = (expression: Expression): boolean => expression.op === 'operand' && expression.index === pins.length;
-  const update = (expression: Expression): string => {
-    if (expression.op !== 'mux') return `${state} = ${text(expression)};`;
-    const { select, low, high } = expression;
-    const whenHigh = high.op === 'mux' ? `begin ${update(high)} end` : update(high);
-    return `if (${text(select)}) ${whenHigh}${holds(low) ? '' : ` else ${update(low)}`}`;
-  };
-  return `always @* ${update(type.function)}`;
-}
-
 /** Wraps modules in a title and in the directives that they need. */
 export function verilogFile(title: string, modules: string): string {
   const expected = [
@@ -193,6 +155,7 @@ export function verilogFile(title: string, modules: string): string {
     'VARHIDDEN',
     'UNSIGNED',
     'CMPCONST',
+    'LITENDIAN',
   ];
   return [
     comment(`Written by Gatewright: ${title}`),
