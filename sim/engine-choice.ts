@@ -3,6 +3,7 @@ import { InputError } from '../netlist/errors.js';
 import { technologyOf } from '../netlist/technology/built-in.js';
 import type { Design } from '../netlist/unit.js';
 import { ticksOf } from './free-clocks.js';
+import { type MergePlan, planMerge } from './merge/plan.js';
 import type { RunOptions } from './run-record.js';
 
 export const ENGINE_CHOICES = ['auto', 'event'] as const;
@@ -13,6 +14,8 @@ export interface EngineChoice {
   readonly options: RunOptions;
   /** The notes on the delays, if nothing that was asked for needs the event engine. */
   readonly compiled?: { readonly notes: readonly string[] };
+  /** Otherwise, the way to merge waveforms, if the design allows that. */
+  readonly merging?: () => MergePlan | undefined;
 }
 
 function takeNoTime({ rise, fall, sinkWire, driverWire, cases, outputWires, checks }: Delays): boolean {
@@ -27,10 +30,11 @@ export function chooseEngine(design: Design, options: RunOptions): EngineChoice 
     throw new InputError(`threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}`);
   const watchesNets = options.vcd || options.saif || options.whyX !== undefined;
   if (engine === 'event' || watchesNets || Object.keys(clocks).length > 0) return { options };
-  if (period !== undefined) ticksOf(period, 'the period', 1);
+  const periodTicks = period === undefined ? undefined : ticksOf(period, 'the period', 1);
   const technology = technologyOf(options.delays ?? design.defaultDelays);
   if (technology === technologyOf('zero')) return { options, compiled: { notes: [] } };
   const delays = technology.annotate(design.gates);
   const kept = { ...options, delays: { name: technology.name, unit: technology.unit, annotate: () => delays } };
-  return takeNoTime(delays) ? { options: kept, compiled: { notes: delays.notes } } : { options: kept };
+  if (takeNoTime(delays)) return { options: kept, compiled: { notes: delays.notes } };
+  return { options: kept, merging: () => planMerge(design.gates, delays, periodTicks) };
 }

@@ -12,7 +12,7 @@ export interface RunOptions extends SimulationOptions, ProgressOptions {
   readonly onCycle?: (outputs: Record<string, number | string>, cycle: number) => void;
   /** A signal whose x or z is to be traced back, in the last cycle that ends with it unknown. */
   readonly whyX?: string;
-  /** `auto`, the default, compiles a run with no delays wherever that gives the event engine's results. */
+  /** `auto`, the default, takes a quicker engine wherever one gives the event engine's results. */
   readonly engine?: 'auto' | 'event';
   /** The most threads for a long run of independent random vectors. The default is one for each processor. */
   readonly threads?: number;
@@ -27,9 +27,9 @@ export interface SimulationResult {
   /** A digest of every output in every cycle. */
   readonly checksum: string;
   /** The engine that the run ended on, and how many threads it used. */
-  readonly engine: 'event' | 'compiled';
+  readonly engine: 'event' | 'merging' | 'compiled';
   readonly threads: number;
-  /** How many times a net changed. Only the event engine counts them. */
+  /** How many times a net changed. The compiled engine does not count them. */
   readonly transitions?: number;
   /** The first hundred timing checks that failed, and how many did in all. */
   readonly violations: readonly Violation[];
@@ -41,9 +41,10 @@ export interface SimulationResult {
 }
 
 /** What a record needs of a run. Only the event engine has checks, traces and files to finish. */
-export interface RecordedRun extends Partial<Pick<ClockedRun, 'engine' | 'violations' | 'tracer' | 'finish'>> {
+export interface RecordedRun extends Partial<Pick<ClockedRun, 'violations' | 'tracer' | 'finish'>> {
   readonly netlist: Netlist;
   readonly notes: readonly string[];
+  readonly engine?: { readonly transitions: number };
   readonly engineName?: SimulationResult['engine'];
   /** Time spent building engines after the run began. */
   readonly buildingSeconds?: number;

@@ -9,6 +9,7 @@ import { CompiledRun } from './compiled/compiled-run.js';
 import { runRandomCompiled } from './compiled/runs.js';
 import { type EngineChoice, chooseEngine } from './engine-choice.js';
 import { withNamedClocks } from './free-clocks.js';
+import { runMerged } from './merge/merged-run.js';
 import { applyVector, emptyRow, hasUnknown } from './rows.js';
 import { type RunOptions, RunRecord, type SimulationResult } from './run-record.js';
 import { randomRows } from './stimulus.js';
@@ -75,8 +76,17 @@ function onCompiledEngine(
   };
 }
 
-function runVectors(design: Design, vectors: Iterable<Vector>, { options, compiled }: EngineChoice): SimulationResult {
+function vectorRows(netlist: Netlist, vectors: readonly Vector[]): (cycle: number) => Levels {
+  const row = emptyRow(netlist);
+  return (cycle) => applyVector(netlist, vectors[cycle], row);
+}
+
+function runVectors(design: Design, vectors: Iterable<Vector>, choice: EngineChoice): SimulationResult {
+  const { options, compiled } = choice;
   const all = Array.isArray(vectors) ? (vectors as readonly Vector[]) : undefined;
+  // Merging reads ahead, and `onCycle` may be making the vectors to come.
+  const plan = all && !options.onCycle && choice.merging?.();
+  if (plan) return runMerged(design, { cycles: all.length, rows: () => vectorRows(design.gates, all) }, options, plan);
   const start = (first: Vector): VectorRun =>
     compiled && !design.gates.clocks.some(({ name }) => Object.hasOwn(first, name))
       ? onCompiledEngine(design, options, compiled.notes, all)
@@ -89,13 +99,16 @@ function runVectors(design: Design, vectors: Iterable<Vector>, { options, compil
   return (started ?? start({})).record.finish();
 }
 
-function runRandom(design: Design, cycles: number, { options, compiled }: EngineChoice): SimulationResult {
+function runRandom(design: Design, cycles: number, { options, compiled, merging }: EngineChoice): SimulationResult {
   if (!Number.isSafeInteger(cycles) || cycles < 0)
     throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${cycles}`);
   if (compiled) return runRandomCompiled(design, cycles, options, compiled.notes);
+  const seed = options.seed ?? DEFAULTS.seed;
+  const plan = merging?.();
+  if (plan) return runMerged(design, { cycles, rows: () => randomRows(design.gates, seed) }, options, plan);
   const run = new ClockedRun(design, options, { tracesUnknowns: options.whyX !== undefined });
   const record = new RunRecord(run, options, cycles);
-  const rowOf = randomRows(run.netlist, options.seed ?? DEFAULTS.seed);
+  const rowOf = randomRows(run.netlist, seed);
   for (let cycle = 0; cycle < cycles; cycle++) record.sample(run.cycle(rowOf(cycle)));
   return record.finish();
 }

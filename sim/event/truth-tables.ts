@@ -10,7 +10,7 @@ export const CHANGES = 4;
 export const IS_UNKNOWN = 8;
 export const STORES_UNKNOWN = 16;
 
-const MOST_TABLE_PINS = 6;
+export const MOST_TABLE_PINS = 6;
 
 /** A wide cell has too many pins to look up all their levels at once. */
 export function isWide({ role, pins }: CellType): boolean {
