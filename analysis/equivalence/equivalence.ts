@@ -73,8 +73,10 @@ class Comparison {
     const { sat, machine } = this;
     const search = new RandomSearch(sat, machine, seed);
     const different = (rows?: Levels[]): Finding | undefined => rows && this.different(rows);
+    sat.announce('Simulating');
     const glimpsed = different(search.findDifference(Math.min(GLANCE, 1000 * machine.aig.size)));
     if (glimpsed) return glimpsed;
+    sat.announce('Proving');
     if (machine.registers.length === 0) {
       const detail = 'no state is kept between cycles, and SAT covered every input';
       return different(differenceWithin(sat, machine, 1)) ?? { verdict: 'equivalent', method: 'proof', detail };
@@ -87,6 +89,7 @@ class Comparison {
     if (early) return early;
 
     for (let cycles = 1, checked = 0; checked < depth; cycles = Math.min(depth, 2 * cycles)) {
+      sat.announce(`Checking the first ${cycles} cycles`);
       const found = different(differenceWithin(sat, machine, cycles));
       if (found) return found;
       checked = cycles;
@@ -102,6 +105,7 @@ class Comparison {
             };
     }
     for (const cycles of INDUCTION_DEPTHS.filter((each) => each <= depth + 1)) {
+      sat.announce(`Proving by induction over ${cycles} cycles`);
       const proof = this.proved(proveByInduction(sat, machine, search.pairing(), cycles), cycles);
       if (proof) return proof;
     }
@@ -110,6 +114,7 @@ class Comparison {
 
   private directedSearch(search: RandomSearch, depth: number): Levels[] | undefined {
     const { sat, machine } = this;
+    sat.announce('Looking for a way to where the proof fails');
     const hypothesis = holdsFromStart(sat, machine, { pairing: pairingByName(machine), claims: machine.claims }, 1);
     for (const rows of runsTowardsFailure(sat, machine, hypothesis, DIRECTED_REACH * depth)) {
       const found = search.findDifferenceAfter(rows, Math.min(LONG_LOOK, 1000 * machine.aig.size));
@@ -133,6 +138,7 @@ class Comparison {
 
   private different(rows: Levels[]): Finding {
     const { sat, machine, sides } = this;
+    sat.announce('Shortening a counterexample');
     let counterexample = replay(sides, shrink(sat, machine, sides[0].netlist, rows));
     // A fault that makes a race can hide in the very cycle that was found, and still show in later ones.
     for (let seed = 0; !counterexample && seed < LONGER_REPLAYS; seed++) {
@@ -180,6 +186,7 @@ function compareWithBehaviour(sat: SatContext, sides: readonly Side[], depth: nu
   const machine = buildMachine(sides);
   const finding = compare(sat, machine, sides, depth, seed);
   if (finding.verdict !== 'equivalent') return finding;
+  sat.announce('Simulating with delays');
   return { ...finding, warnings: unlessOutOfTime(() => crossCheck(sat, machine, sides, seed)) };
 }
 

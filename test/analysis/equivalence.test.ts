@@ -86,6 +86,28 @@ test('with no time, the verdict is undecided', async () => {
   expect(await checkEquivalence(counter(), counter(5), { timeout: 0 })).toMatchObject({ verdict: 'undecided' });
 });
 
+/** Multiplication commutes, but no inner node of one order equals any of the other. */
+const product = (isSwapped: boolean) =>
+  circuit('product', { a: bus(24), b: bus(24) }, ({ a, b }) => ({
+    y: isSwapped ? rtl.multiply(b, a) : rtl.multiply(a, b),
+  }));
+
+test('a proof that would never end stops when time runs out', async () => {
+  expect(await checkEquivalence(product(false), product(true), { timeout: 0.5 })).toMatchObject({
+    verdict: 'undecided',
+  });
+});
+
+test('a long proof reports progress, and an error thrown from there stops it', async () => {
+  const activities: string[] = [];
+  const onProgress = ({ activity }: { activity: string }) => {
+    if (activities.push(activity) === 5) throw new Error('enough');
+  };
+  await expect(checkEquivalence(product(false), product(true), { onProgress })).rejects.toThrow('enough');
+  expect(activities).toHaveLength(5);
+  expect(activities.at(-1)).toMatch(/^(Simulating|Proving)/);
+});
+
 test('registers are paired without their names, inverted ones too', async () => {
   const upward = parseBench('INPUT(a)\nOUTPUT(y)\np = DFF(d)\nd = XOR(p, a)\ny = BUFF(p)');
   const downward = circuit('downward', { a: bit() }, ({ a }) => {
@@ -128,6 +150,13 @@ test('ports match by name, down to the bit', async () => {
   await expect(checkEquivalence(grouped, counter())).rejects.toThrow(
     /inputs only in the first design \(grouped\): a\[0\], a\[1\]/,
   );
+});
+
+test("an output with an input's name matches what Verilog export calls it", async () => {
+  const source = parseBench('INPUT(a)\nOUTPUT(a)');
+  const exported = (gate: string) => parseBench(`INPUT(a)\nOUTPUT(a_out)\na_out = ${gate}(a)`);
+  expect(await checkEquivalence(source, exported('BUFF'))).toMatchObject(PROVED);
+  expect(await checkEquivalence(exported('NOT'), source)).toMatchObject({ verdict: 'different' });
 });
 
 test('a tri-state bus is proved only where it is always driven', async () => {

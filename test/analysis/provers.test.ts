@@ -2,8 +2,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BddProver } from '../../analysis/equivalence/bdd-prover.js';
+import { Prover } from '../../analysis/equivalence/prover.js';
 import { CircuitSolver } from '../../analysis/sat/circuit-solver.js';
 import { Cone } from '../../analysis/sat/cone.js';
+import { Constraint } from '../../analysis/sat/constraint.js';
+import { withSat } from '../../analysis/sat/solver.js';
 import { range } from '../../index.js';
 import { Aig } from '../../netlist/aig.js';
 
@@ -17,6 +20,14 @@ const INPUT_TABLES = range(INPUTS).map((input) =>
       .join('')}`,
   ),
 );
+
+/** The rows of a truth table that agree with a model. */
+const rowsOf = (model: (input: number) => number | undefined) =>
+  INPUT_TABLES.reduce((rows, table, input) => rows & ([table ^ ALL, table][model(input + 1) ?? 2] ?? ALL), ALL);
+
+function countOnes(table: bigint) {
+  return table.toString(2).split('1').length - 1;
+}
 
 const pick = fc.noBias(fc.nat(1 << 20));
 const graphs = fc
@@ -36,40 +47,43 @@ const graphs = fc
     return { aig, nodes, choose };
   });
 
-test('the circuit solver agrees with truth tables over a long run of questions, and its models hold', () => {
-  const answers = { satisfiable: 0, unsatisfiable: 0, unknown: 0 };
-  fc.assert(
-    fc.property(
-      graphs,
-      pick,
-      fc.array(fc.array(pick, { minLength: 5, maxLength: 5 }), { minLength: 40, maxLength: 40 }),
-      ({ aig, choose }, axiomPick, questions) => {
-        const cone = new Cone(aig, aig.size);
-        const solver = new CircuitSolver(aig, cone, aig.size);
-        const axiom = choose(axiomPick);
-        for (const goals of questions.map((picks) => picks.map(choose))) {
-          cone.clear();
-          cone.add([axiom, ...goals].map(({ literal }) => literal));
-          const solutions = goals.reduce((rows, { table }) => rows & table, axiom.table);
-          const answer = solver.solve(
-            goals.map(({ literal }) => literal),
-            [axiom.literal],
-            Infinity,
-          );
-          answers[answer]++;
-          expect(answer).toBe(solutions ? 'satisfiable' : 'unsatisfiable');
-          if (!solutions) continue;
-          const model = INPUT_TABLES.reduce(
-            (rows, table, input) => rows & ([table ^ ALL, table][solver.valueOf(input + 1) ?? 2] ?? ALL),
-            ALL,
-          );
-          expect(model & ~solutions).toBe(0n);
-        }
-      },
-    ),
-  );
-  expect(Math.min(answers.satisfiable, answers.unsatisfiable)).toBeGreaterThan(500);
-});
+test.each([0, Infinity])(
+  'given %d nodes of each cone, the circuit solver agrees with truth tables over a long run of questions, and its models hold',
+  (firstNodes) => {
+    const answers = { satisfiable: 0, unsatisfiable: 0, unknown: 0 };
+    fc.assert(
+      fc.property(
+        graphs,
+        pick,
+        fc.array(fc.array(pick, { minLength: 5, maxLength: 5 }), { minLength: 40, maxLength: 40 }),
+        ({ aig, choose }, axiomPick, questions) => {
+          const cone = new Cone(aig, aig.size);
+          const solver = new CircuitSolver(aig, cone, aig.size);
+          const axiom = choose(axiomPick);
+          for (const goals of questions.map((picks) => picks.map(choose))) {
+            cone.clear();
+            cone.add(
+              [axiom, ...goals].map(({ literal }) => literal),
+              firstNodes,
+            );
+            cone.mayGrow = true;
+            const solutions = goals.reduce((rows, { table }) => rows & table, axiom.table);
+            const answer = solver.solve(
+              goals.map(({ literal }) => literal),
+              [axiom.literal],
+              Infinity,
+            );
+            answers[answer]++;
+            expect(answer).toBe(solutions ? 'satisfiable' : 'unsatisfiable');
+            if (!solutions) continue;
+            expect(rowsOf((input) => solver.valueOf(input)) & ~solutions).toBe(0n);
+          }
+        },
+      ),
+    );
+    expect(Math.min(answers.satisfiable, answers.unsatisfiable)).toBeGreaterThan(500);
+  },
+);
 
 test('decision diagrams never call different functions equal', () => {
   let proofs = 0;
@@ -88,3 +102,62 @@ test('decision diagrams never call different functions equal', () => {
   );
   expect(proofs).toBeGreaterThan(10);
 });
+
+test('what kept diagrams know of other nodes is true', () => {
+  const found = { equalities: 0, contradictions: 0 };
+  const questions = fc.array(fc.array(pick, { minLength: 6, maxLength: 6 }), { minLength: 60, maxLength: 60 });
+  fc.assert(
+    fc.property(graphs, questions, ({ aig, nodes, choose }, picks) => {
+      const bdds = new BddProver(aig, aig.size);
+      for (const { literal } of nodes.slice(-6)) bdds.provesEqual(literal, literal);
+      for (const literals of picks.map((each) => each.map(choose))) {
+        const [a] = literals;
+        for (const b of nodes.filter(({ literal }) => literal !== a.literal && bdds.knowsEqual(a.literal, literal))) {
+          expect(b.table).toBe(a.table);
+          found.equalities++;
+        }
+        const core = bdds.contradictionAmong(literals.map(({ literal }) => literal));
+        if (!core) continue;
+        const named = literals.filter(({ literal }) => core.includes(literal));
+        expect(named.reduce((rows, { table }) => rows & table, ALL)).toBe(0n);
+        found.contradictions++;
+      }
+    }),
+  );
+  expect(Math.min(found.equalities, found.contradictions)).toBeGreaterThan(100);
+});
+
+test('under a constraint, with diagrams and solvers in turn, the prover agrees with truth tables', () =>
+  withSat(Infinity, (sat) => {
+    const answers = { satisfiable: 0, unsatisfiable: 0, unknown: 0 };
+    fc.assert(
+      fc.property(graphs, pick, pick, ({ aig, nodes, choose }, p, q) => {
+        const allowed = choose(p).table | choose(q).table;
+        const constraint = new Constraint(aig, aig.or(choose(p).literal, choose(q).literal));
+        const prover = new Prover(sat, aig, constraint, aig.size);
+        for (const [index, a] of nodes.entries()) {
+          // The pairs that differ least are those that a faulty prover would call equal.
+          const others = nodes
+            .slice(0, index)
+            .map((b) => ({ ...b, distance: countOnes((a.table ^ b.table) & allowed) }));
+          for (const b of others.sort((x, y) => x.distance - y.distance).slice(0, 2)) {
+            const separating = (a.table ^ b.table) & allowed;
+            if (prover.provesNearby(a.literal, b.literal, false, 10)) expect(separating).toBe(0n);
+            // With no conflicts to spend, a question goes on to the diagrams.
+            const answer = prover.canDiffer(
+              a.literal,
+              b.literal,
+              0,
+              true,
+              (model) => (rowsOf(model) & ~separating) === 0n,
+            );
+            expect(answer).toBe(separating ? 'satisfiable' : 'unsatisfiable');
+            answers[answer]++;
+          }
+        }
+        prover.dispose();
+      }),
+      { numRuns: 20 },
+    );
+    expect(Math.min(answers.satisfiable, answers.unsatisfiable)).toBeGreaterThan(300);
+  }));

@@ -21,7 +21,10 @@ describe.each(catalogue)('$name', (each) => {
   });
 });
 
-test('the 128-entry queue is proved', () => expectProved(unit('issue-queue', { entries: 128 })));
+test.each([{ width: 4 }, { width: 8 }, { width: 8, topology: 'sklansky', layout: 'B', bankSize: 32 }])(
+  'the 128-entry queue is proved, with %j',
+  (parameters) => expectProved(unit('issue-queue', { entries: 128, ...parameters })),
+);
 
 test.each([
   [128, 8],
