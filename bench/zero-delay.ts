@@ -6,6 +6,7 @@ import type { VerilatorModel } from './verilator.js';
 /** Each side runs for about this long, and its time is scaled to a million cycles. */
 const RUN_SECONDS = 1;
 const MILLION = 1e6;
+const SHORT_RUN = 512;
 
 /** Gives a measurement in seconds for each million cycles, having found how many cycles fill a run. */
 export function perMillion(runFor: (cycles: number) => { seconds: number }, fewest = 1024): () => number {
@@ -27,6 +28,7 @@ export class ZeroDelayCase {
   simulate(cycles: number, ...flags: string[]): SimulationResult & { wholeSeconds: number } {
     const command = ['simulate', ...this.args, '--delays', 'zero', '--random', String(cycles), ...flags];
     const { result, seconds } = gatewright<SimulationResult>(command);
+    if (result.engine !== 'compiled') throw new Error(`${this.name} ran on the event engine`);
     return { ...result, wholeSeconds: seconds };
   }
 
@@ -39,10 +41,17 @@ export class ZeroDelayCase {
     return [perMillion((cycles) => this.simulate(cycles, '--threads', '1')), theirs];
   }
 
-  /** The whole command for one cycle, from the start of Node. */
+  /** The whole command, from the start of Node. A shorter run of a large design might not be compiled. */
   firstCycle(): Row {
-    const [ours] = interleaved([() => this.simulate(1).wholeSeconds]);
+    const [ours] = interleaved([() => this.simulate(SHORT_RUN).wholeSeconds]);
     const peer = { name: 'Verilator', seconds: this.verilator.buildSeconds };
-    return { work: `${this.name}, to the first cycle`, ours, peer, must: 10, aim: 50 };
+    return {
+      work: `${this.name}, to the first cycle`,
+      ours,
+      peer,
+      must: 10,
+      aim: 50,
+      note: `ours runs ${SHORT_RUN} cycles`,
+    };
   }
 }

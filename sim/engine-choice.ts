@@ -1,5 +1,6 @@
 import type { Delays } from '../netlist/delays.js';
 import { InputError } from '../netlist/errors.js';
+import type { Netlist } from '../netlist/netlist.js';
 import { technologyOf } from '../netlist/technology/built-in.js';
 import type { Design } from '../netlist/unit.js';
 import { ticksOf } from './free-clocks.js';
@@ -8,6 +9,9 @@ import type { RunOptions } from './run-record.js';
 
 export const ENGINE_CHOICES = ['auto', 'event'] as const;
 export const MOST_THREADS = 256;
+/** Latches are slow to compile. With this many cells that is felt, and so few cycles do not repay it. */
+const MANY_CELLS = 20_000;
+const FEW_CYCLES = 512;
 
 export interface EngineChoice {
   /** The run's options, with any delays that have been worked out kept for the engine. */
@@ -23,13 +27,21 @@ function takeNoTime({ rise, fall, sinkWire, driverWire, cases, outputWires, chec
   return areZero && cases.size + outputWires.size + checks.length === 0;
 }
 
-export function chooseEngine(design: Design, options: RunOptions): EngineChoice {
+function isTooShort({ cellCount, types }: Netlist, cycles: number): boolean {
+  return (
+    cycles < FEW_CYCLES && cellCount > MANY_CELLS && types.some(({ role }) => role === 'latch' || role === 'precharge')
+  );
+}
+
+/** `cycles` is the length of the run, where that is known. */
+export function chooseEngine(design: Design, options: RunOptions, cycles = Infinity): EngineChoice {
   const { engine = 'auto', threads = 1, period, clocks = {} } = options;
   if (!ENGINE_CHOICES.includes(engine)) throw new InputError(`engine must be auto or event, not ${String(engine)}`);
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS)
     throw new InputError(`threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}`);
   const watchesNets = options.vcd || options.saif || options.whyX !== undefined;
   if (engine === 'event' || watchesNets || Object.keys(clocks).length > 0) return { options };
+  if (isTooShort(design.gates, cycles)) return { options };
   const periodTicks = period === undefined ? undefined : ticksOf(period, 'the period', 1);
   const technology = technologyOf(options.delays ?? design.defaultDelays);
   if (technology === technologyOf('zero')) return { options, compiled: { notes: [] } };

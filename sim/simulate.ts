@@ -20,7 +20,13 @@ export type { RunOptions, SimulationResult };
  * One vector a cycle, or that many cycles of random inputs. An input that a vector leaves out keeps its value.
  * A clock that the first vector names follows the vectors, and changes before the rest of each.
  */
-export type Stimulus = { readonly vectors: Iterable<Vector> } | { readonly random: number };
+export type Stimulus =
+  | {
+      readonly vectors: Iterable<Vector>;
+      /** @internal How many there are, for vectors that are no array but can be gone through again. */
+      readonly count?: number;
+    }
+  | { readonly random: number };
 
 function withoutClocks(vector: Vector, clocks: readonly Clock[]): Vector {
   return Object.fromEntries(Object.entries(vector).filter(([name]) => !clocks.some((clock) => clock.name === name)));
@@ -49,28 +55,34 @@ function onEventEngine(design: Design, first: Vector, options: RunOptions, cycle
 }
 
 /**
- * An array can be gone through again, so it starts two-valued, and is replayed four-valued up to its first x or z.
- * Any other source may depend on the outputs so far, and must be ready for x from the start.
+ * Vectors whose count is known can be gone through again, so they start two-valued, and are replayed four-valued up to
+ * their first x or z. Any others may depend on the outputs so far, and must be ready for x from the start.
  */
 function onCompiledEngine(
   design: Design,
+  vectors: Iterable<Vector>,
   options: RunOptions,
   notes: readonly string[],
-  all?: readonly Vector[],
+  count?: number,
 ): VectorRun {
   const { gates } = design;
-  let run = new CompiledRun(design, options, notes, !all);
-  const record = new RunRecord(run, options, all?.length);
+  let run = new CompiledRun(design, options, notes, count === undefined);
+  const record = new RunRecord(run, options, count);
+  const replay = (): void => {
+    record.run = run = new CompiledRun(design, options, notes, true);
+    const earlier = emptyRow(gates);
+    let left = record.cycles;
+    for (const vector of vectors) {
+      if (left-- === 0) break;
+      run.cycle(applyVector(gates, vector, earlier));
+    }
+  };
   const row = emptyRow(gates);
   return {
     record,
     cycle(vector) {
       applyVector(gates, vector, row);
-      if (all && !run.unknownInputs && hasUnknown(row)) {
-        record.run = run = new CompiledRun(design, options, notes, true);
-        const earlier = emptyRow(gates);
-        for (let cycle = 0; cycle < record.cycles; cycle++) run.cycle(applyVector(gates, all[cycle], earlier));
-      }
+      if (!run.unknownInputs && hasUnknown(row)) replay();
       return run.cycle(row);
     },
   };
@@ -81,7 +93,7 @@ function vectorRows(netlist: Netlist, vectors: readonly Vector[]): (cycle: numbe
   return (cycle) => applyVector(netlist, vectors[cycle], row);
 }
 
-function runVectors(design: Design, vectors: Iterable<Vector>, choice: EngineChoice): SimulationResult {
+function runVectors(design: Design, vectors: Iterable<Vector>, choice: EngineChoice, count?: number): SimulationResult {
   const { options, compiled } = choice;
   const all = Array.isArray(vectors) ? (vectors as readonly Vector[]) : undefined;
   // Merging reads ahead, and `onCycle` may be making the vectors to come.
@@ -89,8 +101,8 @@ function runVectors(design: Design, vectors: Iterable<Vector>, choice: EngineCho
   if (plan) return runMerged(design, { cycles: all.length, rows: () => vectorRows(design.gates, all) }, options, plan);
   const start = (first: Vector): VectorRun =>
     compiled && !design.gates.clocks.some(({ name }) => Object.hasOwn(first, name))
-      ? onCompiledEngine(design, options, compiled.notes, all)
-      : onEventEngine(design, first, options, all?.length);
+      ? onCompiledEngine(design, vectors, options, compiled.notes, count)
+      : onEventEngine(design, first, options, count);
   let started: VectorRun | undefined;
   for (const vector of vectors) {
     started ??= start(vector);
@@ -116,8 +128,8 @@ function runRandom(design: Design, cycles: number, { options, compiled, merging 
 /** Runs a whole stimulus. Memory does not grow with its length. */
 export function simulate(source: Design | Netlist, stimulus: Stimulus, options: RunOptions = {}): SimulationResult {
   const design = designOf(source);
-  const choice = chooseEngine(design, options);
-  return 'vectors' in stimulus
-    ? runVectors(design, stimulus.vectors, choice)
-    : runRandom(design, stimulus.random, choice);
+  if (!('vectors' in stimulus))
+    return runRandom(design, stimulus.random, chooseEngine(design, options, stimulus.random));
+  const { vectors, count = Array.isArray(vectors) ? vectors.length : undefined } = stimulus;
+  return runVectors(design, vectors, chooseEngine(design, options, count), count);
 }

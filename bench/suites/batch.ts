@@ -9,9 +9,9 @@ import { ZeroDelayCase, perMillion } from '../zero-delay.js';
 const iscas = (...names: string[]): string[][] => names.map((name) => ['iscas85', `${name}.bench`]);
 const epfl = (...names: string[]): string[][] => names.map((name) => ['epfl', `${name}.aig`]);
 
-const QUICK = [...iscas('c432', 'c6288', 'c7552'), ...epfl('adder', 'sin')];
+const QUICK = [...iscas('c6288', 'c7552'), ...epfl('adder', 'sin')];
 const FURTHER = [
-  ...iscas('c17', 'c499', 'c880', 'c1355', 'c2670'),
+  ...iscas('c17', 'c432', 'c499', 'c880', 'c1355', 'c2670'),
   ...epfl('ctrl', 'int2float', 'dec', 'i2c', 'bar', 'arbiter', 'sqrt', 'multiplier', 'mem_ctrl', 'div', 'hyp'),
 ];
 

@@ -49,7 +49,7 @@ async function prepareRun(
     file,
   );
   warnings.forEach(warn);
-  return { cycles: count, run: (options) => engine.simulate(design, { vectors }, options) };
+  return { cycles: count, run: (options) => engine.simulate(design, { vectors, count }, options) };
 }
 
 function parseClocks(settings: string | string[]): Record<string, ClockTiming> {

@@ -26,6 +26,7 @@ export class CompiledRun implements RecordedRun {
   private readonly outputs: Levels;
   private event?: ClockedRun;
   private cycles = 0;
+  private nextLook = 1;
 
   /** The options' delays must be zero. Unless `unknownInputs` is set, no row may hold x or z. */
   constructor(
@@ -60,23 +61,32 @@ export class CompiledRun implements RecordedRun {
 
   /** The returned levels are reused. */
   cycle(row: Levels): Levels {
-    const isDue = this.cycles % BLOCK_CYCLES === 0 ? this.cycles > 0 : this.cycles === 1 && !this.stream;
-    if (isDue) this.reconsider();
+    this.reconsiderIfDue();
     this.cycles++;
     return this.stream ? this.stream.cycle(row, this.outputs) : (this.event as ClockedRun).cycle(row);
   }
 
-  /** Runs whole blocks of random inputs from a block's start, unless the event engine is in charge. */
-  digest(blocks: number): [number, number] | undefined {
-    if (this.cycles > 0) this.reconsider();
-    if (!this.stream) return undefined;
-    const sums = this.stream.digest(this.cycles / BLOCK_CYCLES, blocks);
+  /** Whether `digest` may be called now. */
+  get isAtBlock(): boolean {
+    return this.stream !== undefined && this.cycles % BLOCK_CYCLES === 0;
+  }
+
+  /** Runs whole blocks of random inputs, and gives what they add to the checksum's sums. */
+  digest(blocks: number): [number, number] {
+    this.reconsiderIfDue();
+    const sums = (this.stream as SkippingStream).digest(this.cycles / BLOCK_CYCLES, blocks);
     this.cycles += blocks * BLOCK_CYCLES;
     return sums;
   }
 
+  /** Leaving a four-valued stream is a gain but no need, so it is looked into ever less often. */
+  private reconsiderIfDue(): void {
+    if (this.isFinal || this.cycles < this.nextLook) return;
+    this.reconsider();
+    this.nextLook = this.stream ? Math.max(BLOCK_CYCLES, 2 * this.cycles) : this.cycles + BLOCK_CYCLES;
+  }
+
   private reconsider(): void {
-    if (this.isFinal) return;
     if (this.stream) return this.handOver(levelsFromState(this.stream.model, this.stream.state));
     const { engine } = this.event as ClockedRun;
     const [{ levels }] = clockSteps(this.netlist);

@@ -45,15 +45,10 @@ function runStream(design: Design, cycles: number, options: RunOptions, notes: r
   const record = new RunRecord(run, options, cycles);
   const rowOf = randomRows(design.gates, options.seed ?? DEFAULTS.seed);
   const slicer = new Slicer();
-  const runBlocks = (blocks: number): void => {
-    const sums = run.digest(blocks);
-    if (sums) record.addSums(sums, blocks * BLOCK_CYCLES);
-    else record.sample(run.cycle(rowOf(record.cycles)));
-  };
+  const runBlocks = (blocks: number): void => record.addSums(run.digest(blocks), blocks * BLOCK_CYCLES);
   while (record.cycles < cycles) {
     const blocks = Math.floor((cycles - record.cycles) / BLOCK_CYCLES);
-    if (record.wantsRows || blocks === 0 || record.cycles % BLOCK_CYCLES !== 0)
-      record.sample(run.cycle(rowOf(record.cycles)));
+    if (record.wantsRows || blocks === 0 || !run.isAtBlock) record.sample(run.cycle(rowOf(record.cycles)));
     else slicer.take(blocks, runBlocks);
   }
   return record.finish();

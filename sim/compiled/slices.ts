@@ -10,7 +10,9 @@ export class Slicer {
     const count = Math.min(most, this.size);
     const started = performance.now();
     work(count);
-    if (count === this.size && performance.now() - started < SLICE_MILLISECONDS / 2) this.size *= 2;
+    const took = performance.now() - started;
+    if (took > 2 * SLICE_MILLISECONDS) this.size = Math.ceil((count * SLICE_MILLISECONDS) / took);
+    else if (count === this.size && took < SLICE_MILLISECONDS / 2) this.size *= 2;
     return count;
   }
 }

@@ -61,3 +61,15 @@ test.each([
   const result = gatewright('simulate', 'pipe.bench', '--random', '1', ...options.split(' '));
   expect(result).toEqual({ status: 2, stdout: '', stderr: `error: ${message}\n` });
 });
+
+test('both engines write the same rows, and the JSON says which one ran', () => {
+  const { gatewright, read } = scratch({ 'pipe.bench': PIPE });
+  const [auto, event] = ['auto', 'event'].map((engine) => {
+    const command = `simulate pipe.bench --delays zero --random 300 --engine ${engine} --threads 2 -o ${engine}.csv --json`;
+    return JSON.parse(gatewright(...command.split(' ')).stdout);
+  });
+  expect(event).toMatchObject({ engine: 'event', threads: 1, cycles: 300 });
+  expect(auto).toMatchObject({ engine: 'compiled', threads: 1, checksum: event.checksum });
+  expect(read('auto.csv')).toBe(read('event.csv'));
+  expect(read('auto.csv').split('\n')).toHaveLength(302);
+});
