@@ -35,7 +35,8 @@ export {
 } from './analysis/equivalence/equivalence.js';
 export { type TestBenchOptions, toTestBench } from './analysis/test-bench.js';
 export type { TimingConstraints } from './analysis/timing/constraints.js';
-export type { BlockDelay, PathRow } from './analysis/timing/ledger.js';
+export type { BlockDelay } from './analysis/timing/blocks.js';
+export type { PathRow } from './analysis/timing/ledger.js';
 export {
   type DelayBounds,
   type EndpointTiming,

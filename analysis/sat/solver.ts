@@ -34,13 +34,17 @@ const CADICAL_OPTIONS = {
   'few-hard': { quiet: true, lucky: false, elim: false, preprocesslight: false, walk: false, phase: false },
 } as const;
 
+export function checkTimeout(seconds: number): void {
+  if (!(seconds >= 0)) throw new InputError(`the timeout must be a number of seconds from 0 up, not ${seconds}`);
+}
+
 /** Runs `work` with solvers that stop after `seconds`, and frees them afterwards. */
 export async function withSat<T>(
   seconds: number,
   work: (sat: SatContext) => T | Promise<T>,
   options: ProgressOptions = {},
 ): Promise<T> {
-  if (!(seconds >= 0)) throw new InputError(`the timeout must be a number of seconds from 0 up, not ${seconds}`);
+  checkTimeout(seconds);
   const deadline = performance.now() + seconds * 1000;
   const { Cadical, loadCadical } = await import('cadical-wasm');
   const wasm = await loadCadical();

@@ -15,12 +15,15 @@ export function settle(
   nodes: Int32Array,
   launch: Launch,
   valueOf: (source: number) => number,
+  into: Settling = {
+    values: new Uint8Array(graph.size),
+    times: new Float64Array(graph.size),
+    causes: new Int32Array(graph.size),
+  },
 ): Settling {
   const { kind, inverts, edgeInverts, edgeDelay } = graph;
   const { start, items } = graph.edges;
-  const values = new Uint8Array(graph.size);
-  const times = new Float64Array(graph.size);
-  const causes = new Int32Array(graph.size);
+  const { values, times, causes } = into;
   for (let index = 0; index < nodes.length; index++) {
     const node = nodes[index];
     if (kind[node] === SOURCE) {
@@ -47,7 +50,7 @@ export function settle(
     times[node] = time;
     causes[node] = cause;
   }
-  return { values, times, causes };
+  return into;
 }
 
 /** The path along which a node came to settle, from its start. */

@@ -1,10 +1,8 @@
-import { groupBy } from '../../netlist/collections.js';
 import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { formatLocation } from '../../netlist/errors.js';
 import { blockOf, cellName, netName, pinName } from '../../netlist/names.js';
 import { NONE, type Netlist, connectivityOf, firstDrivers, locationOf, typeOf } from '../../netlist/netlist.js';
 import { type Endpoint, NEVER, type PathStep, SOURCE, type TimingGraph } from './graph.js';
-import { type Arrivals, coneOf, latestOfEither } from './static.js';
 
 /** One line of a path report. The delays add up to the last row's time. */
 export interface PathRow {
@@ -21,24 +19,20 @@ export interface PathRow {
   readonly source?: string;
 }
 
-export interface BlockDelay {
-  readonly name: string;
-  /** On the reported path. */
-  readonly delay: number;
-  /** The block's own longest path, whether or not it meets its neighbours'. */
-  readonly worstCase: number;
-}
-
 export const inUnits = (ticks: number): number => (ticks === NEVER ? 0 : ticks / TICKS_PER_PS);
 
-/** The blocks that an edge's wire and its arc belong to. */
-function blocksOfEdge(graph: TimingGraph, node: number, edge: number): [wire: string, arc: string] {
-  const { netlist, cell } = graph;
-  const driver = cell[graph.edges.items[edge]];
-  const owner = cell[node] === NONE ? driver : cell[node];
-  const name = (of: number): string => (of === NONE ? netlist.name : blockOf(netlist, of));
-  return [name(driver === NONE ? owner : driver), name(owner)];
+/** The cell that an edge's wire belongs to, or -1. */
+export function cellOfWire({ cell, edges }: TimingGraph, node: number, edge: number): number {
+  return cell[edges.items[edge]] === NONE ? cell[node] : cell[edges.items[edge]];
 }
+
+/** The cell that an edge's arc belongs to, or -1. */
+export function cellOfArc({ cell, edges }: TimingGraph, node: number, edge: number): number {
+  return cell[node] === NONE ? cell[edges.items[edge]] : cell[node];
+}
+
+export const blockName = (netlist: Netlist, cell: number): string =>
+  cell === NONE ? netlist.name : blockOf(netlist, cell);
 
 /** What a row calls a cell's output and the cell, and whether that output is hidden inside a library part. */
 function labelsOf(netlist: Netlist, cell: number): { pin: string; kind: string; isInternal: boolean } {
@@ -79,10 +73,11 @@ export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint:
   let arc = 0;
   steps.forEach(({ node, value, edge }, index) => {
     if (edge === NONE) {
-      const block = steps.length > 1 ? blocksOfEdge(graph, steps[1].node, steps[1].edge)[0] : netlist.name;
+      const block = blockName(netlist, steps.length > 1 ? cellOfWire(graph, steps[1].node, steps[1].edge) : NONE);
       return addRow(startName(netlist, graph.net[node]), 'start', value, 0, block);
     }
-    const [wireBlock, arcBlock] = blocksOfEdge(graph, node, edge);
+    const wireBlock = blockName(netlist, cellOfWire(graph, node, edge));
+    const arcBlock = blockName(netlist, cellOfArc(graph, node, edge));
     const [pin, wire, cell] = [graph.edgePin[edge], graph.edgeWire[2 * edge + value], graph.cell[node]];
     if (wire > 0) {
       const toNet = node === endpoint.node && cell === NONE ? endpoint.name : undefined;
@@ -109,53 +104,4 @@ export function ledger(graph: TimingGraph, steps: readonly PathStep[], endpoint:
   const last = rows[rows.length - 1];
   if (last.pin !== endpoint.name) addRow(endpoint.name, 'end', steps[steps.length - 1].value, 0, last.block);
   return rows;
-}
-
-/** The longest structural path inside each block, among the paths from the launched sources to the endpoints. */
-function worstCases(graph: TimingGraph, arrivals: Arrivals, endpoints: readonly Endpoint[]): Map<string, number> {
-  const { start, items } = graph.edges;
-  const cone = coneOf(
-    graph,
-    endpoints.map(({ node }) => node),
-  );
-  const worst = new Map<string, number>();
-  const live: { node: number; edge: number; blocks: [string, string] }[] = [];
-  for (let node = 0; node < graph.size; node++) {
-    for (let edge = start[node]; cone[node] && edge < start[node + 1]; edge++) {
-      if (latestOfEither(arrivals, items[edge]) > NEVER)
-        live.push({ node, edge, blocks: blocksOfEdge(graph, node, edge) });
-    }
-  }
-  for (const block of new Set(live.flatMap(({ blocks }) => blocks))) {
-    // Time spent in this block so far. A path that leaves it and comes back adds to its total.
-    const times = new Float64Array(graph.size);
-    for (const { node, edge, blocks } of live) {
-      const wire = Math.max(graph.edgeWire[2 * edge], graph.edgeWire[2 * edge + 1]);
-      const arc = Math.max(graph.edgeDelay[2 * edge], graph.edgeDelay[2 * edge + 1]) - wire;
-      times[node] = Math.max(
-        times[node],
-        times[items[edge]] + (blocks[0] === block ? wire : 0) + (blocks[1] === block ? arc : 0),
-      );
-    }
-    worst.set(
-      block,
-      times.reduce((most, time) => Math.max(most, time), 0),
-    );
-  }
-  return worst;
-}
-
-/** Subtotals for the blocks on a path, in the order that it first meets them. */
-export function blockDelays(
-  graph: TimingGraph,
-  arrivals: Arrivals,
-  endpoints: readonly Endpoint[],
-  path: readonly PathRow[],
-): BlockDelay[] {
-  const worst = worstCases(graph, arrivals, endpoints);
-  return [...groupBy(path, ({ block }) => block)].map(([name, rows]) => ({
-    name,
-    delay: inUnits(rows.reduce((ticks, { delay }) => ticks + Math.round(delay * TICKS_PER_PS), 0)),
-    worstCase: inUnits(worst.get(name) ?? 0),
-  }));
 }

@@ -1,4 +1,4 @@
-import { Aig, type Literal } from '../../netlist/aig.js';
+import { Aig, FALSE, type Literal, TRUE, wordOf } from '../../netlist/aig.js';
 import { getOrCreate, groupBy, range } from '../../netlist/collections.js';
 import { netName } from '../../netlist/names.js';
 import { type Netlist, typeOf } from '../../netlist/netlist.js';
@@ -8,6 +8,7 @@ import { buildMachine, embedClaims, gatesSide } from '../equivalence/machine.js'
 import { Sweeper } from '../equivalence/sweeper.js';
 import { familyOf } from '../sat/patterns.js';
 import type { SatContext } from '../sat/solver.js';
+import type { Budget } from './budget.js';
 import { SOURCE, type TimingGraph, XOR, isClockLevel } from './graph.js';
 
 /** The values of a timing graph's nodes as functions of its sources, and which source values are allowed. */
@@ -20,10 +21,13 @@ export interface GraphLogic {
 }
 
 /** The names of those invariants that hold in every state that reset can lead to. */
-export function provedInvariants(sat: SatContext, design: Design): Set<string> {
+export async function provedInvariants(budget: Budget, design: Design): Promise<Set<string>> {
   if (!design.invariants?.logic.outputs.length) return new Set();
   const machine = buildMachine([gatesSide(design)]);
-  return new Set(proveByInduction(sat, machine, noPairing(machine), 1)?.claims.map(({ name }) => name));
+  const proof = await budget.attempt(() =>
+    budget.withSat((sat) => proveByInduction(sat, machine, noPairing(machine), 1)),
+  );
+  return new Set(proof?.claims.map(({ name }) => name));
 }
 
 /** A library flip-flop's Q and QN are a cell each, but show one stored bit. */
@@ -68,15 +72,41 @@ export function graphLogic(graph: TimingGraph, design: Design, proved: ReadonlyS
   };
 }
 
-/** The same values from a graph in which equal nodes are one, so that the solver need not rediscover them. */
-export function sweptLogic(sat: SatContext, graph: TimingGraph, logic: GraphLogic, nodes: Int32Array): GraphLogic {
+/** A test of whether the values of the sources are allowed. */
+export function allowanceTest(
+  graph: TimingGraph,
+  { aig, allowed, literals }: GraphLogic,
+): (values: Uint8Array) => boolean {
+  if (allowed === TRUE) return () => true;
+  const condition = new Aig();
+  const cone = aig.cone([allowed]);
+  const copy = condition.embed(aig, () => condition.input(), cone);
+  const sources = graph.sources.filter((source) => cone[literals[source] >> 1]);
+  const words = new Int32Array(condition.size);
+  return (values) => {
+    for (const source of sources) words[copy(literals[source]) >> 1] = values[source];
+    condition.simulate(words);
+    return (wordOf(words, copy(allowed)) & 1) === 1;
+  };
+}
+
+/** Pairs among `roots`, their inverses and the constants that every allowed vector makes equal. */
+export function equalLiterals(
+  sat: SatContext,
+  graph: TimingGraph,
+  logic: GraphLogic,
+  roots: readonly Literal[],
+): [Literal, Literal][] {
   const families = new Map(
     graph.sources.map((node) => [logic.literals[node] >> 1, familyOf(netName(graph.netlist, graph.net[node]))]),
   );
-  const roots = Array.from(nodes, (node) => logic.literals[node]);
   const sweeper = new Sweeper(sat, { aig: logic.aig, constraint: logic.allowed, roots, families });
-  const { aig, merge, unmerged } = sweeper.mergedGraph();
+  const { merge } = sweeper.mergedGraph();
   sweeper.dispose();
-  const literals = logic.literals.map((literal, node) => (graph.kind[node] === SOURCE ? unmerged : merge)(literal));
-  return { ...logic, aig, literals, allowed: unmerged(logic.allowed) };
+  const firstOf = new Map<number, Literal>([[0, FALSE]]);
+  return roots.flatMap((root): [Literal, Literal][] => {
+    const literal = root ^ (merge(root) & 1);
+    const first = getOrCreate(firstOf, merge(root) >> 1, () => literal);
+    return first === literal ? [] : [[first, literal]];
+  });
 }

@@ -1,23 +1,24 @@
-import { wordOf } from '../../netlist/aig.js';
 import { greatestCommonDivisor } from '../../netlist/collections.js';
-import { InputError } from '../../netlist/errors.js';
-import { randomWords } from '../../sim/hashing.js';
-import { Cnf } from '../sat/cnf.js';
-import { Constraint } from '../sat/constraint.js';
-import { Legaliser, contradictoryAssumptions } from '../sat/patterns.js';
-import { type SatContext, unlessOutOfTime } from '../sat/solver.js';
+import type { Budget } from './budget.js';
+import { Climber } from './climb.js';
 import { type Settling, settle } from './floating.js';
-import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
+import { type Endpoint, type Launch, NEVER, type TimingGraph } from './graph.js';
 import { Lateness } from './lateness.js';
-import { type GraphLogic, sweptLogic } from './logic.js';
+import { inUnits } from './ledger.js';
+import { type GraphLogic, equalLiterals } from './logic.js';
+import type { SourceValues } from './samples.js';
 import { type Arrivals, latestOfEither, nodesBelow } from './static.js';
 
-const RANDOM_VECTORS = 8;
+const SAMPLES_KEPT = 8;
 /** The first step down from the structural bound, as a share of it. */
 const FIRST_STEP = 1 / 500;
-/** About how many thresholds a node gets before any are refined. */
-const THRESHOLDS_A_NODE = 4;
-const CONFLICTS_BEFORE_SWEEPING = 3000;
+/** The solver's first turn at a question, in bounds raised. Each later turn is longer, and annealing gets one between. */
+const FIRST_TURN = 1_000_000;
+const TURN_GROWTH = 1.5;
+/** Node evaluations of annealing for each bound that the solver raises, which costs about eight. */
+const CLIMBING_SHARE = 1;
+/** The solver's work, for each of its truth values, after which it pays to look for those that are equal. */
+const WORK_BEFORE_SWEEPING = 1000;
 
 /** The slowest vector found for some endpoints, and the bound that no vector can pass. Times are in ticks. */
 export interface Slowest {
@@ -27,17 +28,38 @@ export interface Slowest {
   readonly upper: number;
 }
 
-/** A vector that the assumptions allow, in each of the first few lanes. */
-export function allowedVectors(sat: SatContext, { held }: TimingGraph, { aig, allowed }: GraphLogic): Int32Array {
-  const random = randomWords(1);
-  const words = new Int32Array(aig.size);
-  for (const input of aig.inputs) words[input] = random();
-  new Constraint(aig, allowed).nudge(words);
-  if (new Legaliser(sat, aig, allowed).simulate(words, (1 << RANDOM_VECTORS) - 1) === 0)
-    throw held.size > 0
-      ? new InputError('the assumptions and invariants cannot hold with these constants')
-      : contradictoryAssumptions();
-  return words;
+/** What the searches of all path groups share. */
+export interface SearchContext {
+  readonly budget: Budget;
+  readonly graph: TimingGraph;
+  readonly logic: GraphLogic;
+  readonly seeds: readonly SourceValues[];
+}
+
+/** The bounds on some endpoints as they close in. */
+class Bracket implements Slowest {
+  readonly nodes: readonly number[];
+  endpoint: Endpoint;
+  lower = NEVER;
+  climber?: Climber;
+
+  constructor(
+    private readonly endpoints: readonly Endpoint[],
+    public settling: Settling,
+    public upper: number,
+  ) {
+    this.nodes = [...new Set(endpoints.map(({ node }) => node))];
+    this.endpoint = endpoints[0];
+  }
+
+  offer(settling: Settling): void {
+    for (const endpoint of this.endpoints) {
+      if (settling.times[endpoint.node] <= this.lower) continue;
+      this.endpoint = endpoint;
+      this.settling = settling;
+      this.lower = settling.times[endpoint.node];
+    }
+  }
 }
 
 /** Finds the true delay of a set of endpoints on one incremental solver. Simulation supplies every lower bound. */
@@ -49,120 +71,104 @@ export class TruePathSearch {
   private readonly soonest: number;
   private readonly samples: Settling[];
   private isSwept = false;
-  private encoding?: { cnf: Cnf; lateness: Lateness };
+  private lateness?: Lateness;
 
   constructor(
-    private readonly sat: SatContext,
-    private readonly graph: TimingGraph,
-    private logic: GraphLogic,
+    private readonly context: SearchContext,
     private readonly paths: { launch: Launch; arrivals: Arrivals; endpoints: readonly Endpoint[] },
-    seeds: Int32Array,
   ) {
+    const { graph, seeds } = context;
     this.nodes = nodesBelow(
       graph,
       paths.endpoints.map(({ node }) => node),
       graph.sources,
     );
-    this.grain = graph.edgeDelay.reduce((grain, delay) => greatestCommonDivisor(grain, Math.abs(delay)), 0) || 1;
-    this.soonest = graph.edgeDelay.reduce((sum, delay) => sum + Math.min(0, delay), 0);
-    this.samples = Array.from({ length: RANDOM_VECTORS }, (_, lane) =>
-      this.simulate((source) =>
-        isClockLevel(graph, source) ? 0 : (wordOf(seeds, logic.literals[source]) >> lane) & 1,
-      ),
-    );
+    let [grain, hasNegative] = [0, false];
+    for (let index = 0; index < graph.edgeDelay.length; index++) {
+      const delay = graph.edgeDelay[index];
+      if (delay < 0) hasNegative = true;
+      if (delay !== 0 && grain !== 1 && delay % grain !== 0) grain = greatestCommonDivisor(grain, Math.abs(delay));
+    }
+    this.grain = grain || 1;
+    this.soonest = hasNegative ? -paths.arrivals.span : 0;
+    this.samples = seeds.map((seed) => this.simulate(seed));
   }
 
   /** `known` is a bound that has already been proved for these endpoints. If time runs out, the bounds stay apart. */
-  slowestOf(endpoints: readonly Endpoint[], known = Infinity): Slowest {
+  async slowestOf(endpoints: readonly Endpoint[], known = Infinity): Promise<Slowest> {
     const { grain } = this;
     const structural = endpoints.reduce(
       (most, { node }) => Math.max(most, latestOfEither(this.paths.arrivals, node)),
       NEVER,
     );
-    let upper = Math.min(known, structural);
-    let best = { endpoint: endpoints[0], settling: this.samples[0], lower: NEVER };
-    const offer = (settling: Settling): void => {
-      for (const endpoint of endpoints) {
-        if (settling.times[endpoint.node] > best.lower)
-          best = { endpoint, settling, lower: settling.times[endpoint.node] };
-      }
-    };
-    this.samples.forEach(offer);
+    const bracket = new Bracket(endpoints, this.samples[0], Math.min(known, structural));
+    for (const sample of this.samples) bracket.offer(sample);
 
     const onGrain = (ticks: number): number => Math.floor(ticks / grain) * grain;
-    const justLater = (): number => Math.max(this.soonest, best.lower + grain);
-    const isOpen = (): boolean => justLater() <= upper;
-    const reaches = (time: number): boolean => {
-      const isReached = this.isReached(endpoints, time, structural, offer);
-      if (!isReached) upper = time - grain;
-      return isReached;
-    };
-    unlessOutOfTime(() => {
+    const justLater = (): number => Math.max(this.soonest, bracket.lower + grain);
+    const isOpen = (): boolean => justLater() <= bracket.upper;
+    await this.context.budget.attempt(async () => {
       // Questions are cheapest near the structural bound, so step down from it until some vector is that late.
-      for (let step = 0; isOpen() && !reaches(Math.max(justLater(), upper - step));) {
-        step = onGrain(Math.max(2 * step + grain, structural * FIRST_STEP));
+      for (let step = 0; isOpen() && !(await this.reaches(bracket, Math.max(justLater(), bracket.upper - step)));) {
+        step = onGrain(Math.max(structural - bracket.upper - grain, structural * FIRST_STEP));
       }
       // Refuting is the dear part, so ask only for a little more, and stride out only while that keeps working.
       for (let successes = 0; isOpen();) {
-        const stride = successes < 2 ? 0 : onGrain((upper - best.lower) / 2 ** Math.max(1, 7 - successes));
-        successes = reaches(Math.min(upper, justLater() + stride)) ? successes + 1 : 0;
+        const gap = bracket.upper - Math.max(this.soonest, bracket.lower);
+        const stride = successes < 2 ? 0 : onGrain(gap / 2 ** Math.max(1, 7 - successes));
+        successes = (await this.reaches(bracket, Math.min(bracket.upper, justLater() + stride))) ? successes + 1 : 0;
       }
     });
-    this.samples.push(best.settling);
-    this.samples.splice(0, this.samples.length - RANDOM_VECTORS);
-    return { ...best, upper: upper < this.soonest ? NEVER : upper };
+    const { endpoint, settling, lower, upper } = bracket;
+    this.samples.push(settling);
+    this.samples.splice(0, this.samples.length - SAMPLES_KEPT);
+    return { endpoint, settling, lower, upper: upper < this.soonest ? NEVER : upper };
   }
 
-  dispose(): void {
-    this.encoding?.cnf.solver.dispose();
-  }
-
-  private isReached(
-    endpoints: readonly Endpoint[],
-    time: number,
-    structural: number,
-    offer: (real: Settling) => void,
-  ): boolean {
-    const { cnf, lateness } = (this.encoding ??= this.encode());
-    const nodes = [...new Set(endpoints.map(({ node }) => node))];
-    lateness.tolerance = Math.floor((structural - time) / THRESHOLDS_A_NODE / this.grain / 2) * 2 * this.grain;
-    const goal = cnf.newVariable();
-    lateness.require(goal, nodes, time);
-    for (
-      let answer;
-      (answer = cnf.solver.solve([goal], this.isSwept ? undefined : CONFLICTS_BEFORE_SWEEPING)) !== 'unsatisfiable';
-    ) {
-      if (answer === 'unknown') {
-        this.sweep();
-        return this.isReached(endpoints, time, structural, offer);
+  /** Moves one bound or the other past `time`, and returns whether it was the lower. */
+  private async reaches(bracket: Bracket, time: number): Promise<boolean> {
+    const { budget, graph, logic } = this.context;
+    budget.checkTime();
+    const lateness = (this.lateness ??= new Lateness(graph, this.paths.arrivals, logic, this.grain, budget.checkTime));
+    lateness.ask(bracket.nodes, time);
+    lateness.startFrom(bracket.settling);
+    for (let turn = FIRST_TURN; bracket.lower < time; turn *= TURN_GROWTH) {
+      budget.activity = `Delay is between ${inUnits(bracket.lower)} and ${inUnits(bracket.upper)}`;
+      const answer = lateness.solve(turn);
+      if (answer === 'unsatisfiable') {
+        bracket.upper = time - this.grain;
+        return false;
       }
-      const real = this.simulate((source) => {
-        const input = this.logic.literals[source] >> 1;
-        return Number(cnf.has(input) && cnf.valueOf(input));
-      });
-      offer(real);
-      if (nodes.some((node) => real.times[node] >= time)) return true;
-      lateness.refine(nodes, time, real);
+      if (answer === 'satisfiable') {
+        bracket.offer(this.simulate((source) => lateness.valueOf(source) ?? 0));
+        if (bracket.lower < time) throw new Error('a vector is not as late as the solver found it to be');
+      } else {
+        this.climb(bracket, lateness, turn * CLIMBING_SHARE);
+        if (bracket.lower < time) await this.sweepIfDue(lateness);
+      }
     }
-    return false;
+    return true;
   }
 
-  /** A hard question usually turns on redundant logic, which is cheaper to find once than inside every refutation. */
-  private sweep(): void {
-    this.logic = sweptLogic(this.sat, this.graph, this.logic, this.nodes);
+  private climb(bracket: Bracket, lateness: Lateness, effort: number): void {
+    const { budget, graph, logic } = this.context;
+    bracket.climber ??= new Climber(graph, logic, this.paths.launch, bracket.nodes);
+    const values = bracket.climber.climb(bracket.settling, effort, budget.checkTime);
+    if (values === bracket.settling.values) return;
+    bracket.offer(this.simulate((source) => values[source]));
+    lateness.startFrom(bracket.settling);
+  }
+
+  /** A hard question may turn on redundant logic, which is cheaper to find once than inside every refutation. */
+  private async sweepIfDue(lateness: Lateness): Promise<void> {
+    const { budget, graph, logic } = this.context;
+    const { literals } = lateness;
+    if (this.isSwept || lateness.work < WORK_BEFORE_SWEEPING * literals.length) return;
     this.isSwept = true;
-    this.dispose();
-    this.encoding = undefined;
+    lateness.equate(await budget.withSat((sat) => equalLiterals(sat, graph, logic, literals)));
   }
 
-  private encode(): { cnf: Cnf; lateness: Lateness } {
-    const { sat, graph, logic } = this;
-    const cnf = new Cnf(logic.aig, sat.newSolver('few-hard'));
-    cnf.assert(logic.allowed);
-    return { cnf, lateness: new Lateness(graph, this.paths.arrivals, logic, cnf, sat.checkTime) };
-  }
-
-  private simulate(valueOf: (source: number) => number): Settling {
-    return settle(this.graph, this.nodes, this.paths.launch, valueOf);
+  private simulate(valueOf: SourceValues): Settling {
+    return settle(this.context.graph, this.nodes, this.paths.launch, valueOf);
   }
 }

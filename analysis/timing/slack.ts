@@ -36,11 +36,11 @@ export class SlackSearch {
   ) {}
 
   /** `latest` is the slowest vector for the same endpoints. */
-  tightestOf(endpoints: readonly Endpoint[], latest: Slowest): Tightest {
+  async tightestOf(endpoints: readonly Endpoint[], latest: Slowest): Promise<Tightest> {
     const [common] = endpoints[0].margin;
     const isUniform = endpoints.every(({ margin }) => margin[0] === common && margin[1] === common);
     const extended = endpoints.map(withMargin);
-    const found = isUniform ? latest : this.search.slowestOf(extended);
+    const found = isUniform ? latest : await this.search.slowestOf(extended);
     const endpoint = isUniform ? found.endpoint : endpoints[extended.indexOf(found.endpoint)];
     const { settling } = found;
     const settled = settling.times[endpoint.node];

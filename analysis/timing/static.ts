@@ -4,8 +4,8 @@ import { type Launch, NEVER, type PathStep, SOURCE, type TimingGraph, XOR, input
 /** Arrival times by structure alone, at `2 * node + value`. False paths count. */
 export interface Arrivals {
   readonly latest: Float64Array;
-  /** No vector settles the node to this value any sooner. */
-  readonly earliest: Float64Array;
+  /** No path, or part of one, is further from 0 than this, even if some delays are negative. */
+  readonly span: number;
 }
 
 /** Calls `visit` with each edge and input value that can lead a node to `value`. */
@@ -23,23 +23,28 @@ export function forEachCause(
 }
 
 export function staticArrivals(graph: TimingGraph, launch: Launch): Arrivals {
+  const { kind, inverts, edgeInverts, edgeDelay } = graph;
+  const { start, items } = graph.edges;
   const latest = new Float64Array(2 * graph.size).fill(NEVER);
-  const earliest = new Float64Array(2 * graph.size).fill(NEVER);
-  let slot = 0;
-  const visit = (edge: number, input: number): void => {
-    const delay = graph.edgeDelay[2 * edge + (slot & 1)];
-    latest[slot] = Math.max(latest[slot], latest[input] + delay);
-    earliest[slot] = Math.min(earliest[slot], earliest[input] + delay);
-  };
-  for (; slot < latest.length; slot++) {
-    const node = slot >> 1;
-    if (graph.kind[node] === SOURCE) latest[slot] = earliest[slot] = launch(node);
-    else if (graph.edges.start[node] < graph.edges.start[node + 1]) {
-      earliest[slot] = Infinity;
-      forEachCause(graph, node, slot & 1, visit);
+  const spans = new Float64Array(graph.size);
+  let span = 0;
+  for (let node = 0; node < graph.size; node++) {
+    if (kind[node] === SOURCE) latest[2 * node] = latest[2 * node + 1] = launch(node);
+    for (let edge = start[node]; edge < start[node + 1]; edge++) {
+      const input = 2 * items[edge];
+      for (let value = 0; value < 2; value++) {
+        const delay = edgeDelay[2 * edge + value];
+        const arrival =
+          kind[node] === XOR
+            ? Math.max(latest[input], latest[input + 1])
+            : latest[input + (value ^ inverts[node] ^ edgeInverts[edge])];
+        latest[2 * node + value] = Math.max(latest[2 * node + value], arrival + delay);
+        spans[node] = Math.max(spans[node], spans[items[edge]] + Math.abs(delay));
+      }
     }
+    span = Math.max(span, spans[node]);
   }
-  return { latest, earliest };
+  return { latest, span };
 }
 
 export function latestOfEither({ latest }: Arrivals, node: number): number {
@@ -75,5 +80,8 @@ export function coneOf(graph: TimingGraph, ends: readonly number[]): Uint8Array 
 /** The nodes that `ends` depend on and those in `also`, in an order fit for evaluation. */
 export function nodesBelow(graph: TimingGraph, ends: readonly number[], also: readonly number[]): Int32Array {
   const inside = coneOf(graph, [...ends, ...also]);
-  return new Int32Array(graph.size).map((_, node) => node).filter((node) => inside[node]);
+  const nodes = new Int32Array(graph.size);
+  let count = 0;
+  for (let node = 0; node < graph.size; node++) if (inside[node]) nodes[count++] = node;
+  return nodes.subarray(0, count);
 }

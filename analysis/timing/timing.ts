@@ -2,24 +2,27 @@ import { DEFAULTS } from '../../netlist/defaults.js';
 import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { InputError, unknownName } from '../../netlist/errors.js';
 import type { Netlist, PathGroup } from '../../netlist/netlist.js';
+import type { ProgressOptions } from '../../netlist/progress.js';
 import { type DelayChoice, technologyOf } from '../../netlist/technology/built-in.js';
 import { type Design, designOf } from '../../netlist/unit.js';
-import { type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
+import { type BlockDelay, blockDelays } from './blocks.js';
+import { Budget } from './budget.js';
 import { delaysUnder } from './cases.js';
 import { type TimingConstraints, constraintNotes, surroundingsOf } from './constraints.js';
 import { settlingPathTo } from './floating.js';
 import { type Endpoint, type Launch, NEVER, type TimingGraph, isClockLevel } from './graph.js';
 import { heldNets } from './held.js';
-import { type BlockDelay, type PathRow, blockDelays, inUnits, ledger } from './ledger.js';
-import { type GraphLogic, graphLogic, provedInvariants } from './logic.js';
+import { type PathRow, inUnits, ledger } from './ledger.js';
+import { graphLogic, provedInvariants } from './logic.js';
 import { replayWitness } from './replay.js';
-import { type Slowest, TruePathSearch, allowedVectors } from './search.js';
+import { allowedVectors } from './samples.js';
+import { type SearchContext, type Slowest, TruePathSearch } from './search.js';
 import { type Slack, SlackSearch, type Tightest, withMargin, worstSlack } from './slack.js';
 import { type Arrivals, latestOfEither, longestPathTo, staticArrivals } from './static.js';
 import { timingView } from './view.js';
 import { tidyWitness, witnessValues } from './witness.js';
 
-export interface TimingOptions extends TimingConstraints {
+export interface TimingOptions extends TimingConstraints, ProgressOptions {
   /** `zero`, `unit`, `source` or `32nm`. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
   readonly delays?: DelayChoice;
   /** How many of the slowest endpoints to report. */
@@ -93,11 +96,7 @@ export interface TimingResult extends EndpointTiming {
 const FALSE_PATHS_LISTED = 5;
 const EVERY_PATH: PathGroup = { name: 'all' };
 
-interface Context {
-  readonly sat: SatContext;
-  readonly graph: TimingGraph;
-  readonly logic: GraphLogic;
-  readonly seeds: Int32Array;
+interface Context extends SearchContext {
   /** In ticks. */
   readonly period?: number;
 }
@@ -125,21 +124,23 @@ export function groupPaths(graph: TimingGraph, { from, to }: PathGroup): Omit<Gr
   return { launch, arrivals, endpoints: named.sort((a, b) => lateness(b) - lateness(a)) };
 }
 
-function timeGroup({ sat, graph, logic, seeds, period }: Context, group: PathGroup, count: number): GroupTiming {
+async function timeGroup(context: Context, group: PathGroup, count: number): Promise<GroupTiming> {
+  const { graph, period } = context;
   const paths = groupPaths(graph, group);
   const ends = period === undefined ? paths.endpoints : paths.endpoints.map(withMargin);
-  const search = new TruePathSearch(sat, graph, logic, { ...paths, endpoints: ends }, seeds);
+  const search = new TruePathSearch(context, { ...paths, endpoints: ends });
   const slowest: Slowest[] = [];
   for (let left = paths.endpoints; slowest.length < count && left.length > 0;) {
-    const found = search.slowestOf(left, slowest.at(-1)?.upper);
+    const found = await search.slowestOf(left, slowest.at(-1)?.upper);
     if (found.upper === NEVER && slowest.length > 0) break;
     slowest.push(found);
     left = left.filter((endpoint) => endpoint !== found.endpoint);
   }
-  const slackSearch = period === undefined ? undefined : new SlackSearch(graph, paths.arrivals, search, period);
-  const tightest = slackSearch?.tightestOf(paths.endpoints, slowest[0]);
-  const slacks = slackSearch && slowest.map((each) => slackSearch.tightestOf([each.endpoint], each).slack);
-  search.dispose();
+  if (period === undefined) return { name: group.name, ...paths, slowest };
+  const slackSearch = new SlackSearch(graph, paths.arrivals, search, period);
+  const tightest = await slackSearch.tightestOf(paths.endpoints, slowest[0]);
+  const slacks: Slack[] = [];
+  for (const each of slowest) slacks.push((await slackSearch.tightestOf([each.endpoint], each)).slack);
   return { name: group.name, ...paths, slowest, tightest, slacks };
 }
 
@@ -244,12 +245,10 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
   const graph = timingView(design.gates, delays, surroundings);
   const groups = groupsToTime(graph, options.group);
 
-  return withSat(timeout, async (sat) => {
-    const logic = graphLogic(graph, design, unlessOutOfTime(() => provedInvariants(sat, design)) ?? new Set());
-    // Even with no time to search there must be a witness, so this one step has no deadline.
-    const seeds = await withSat(Infinity, (unhurried) => allowedVectors(unhurried, graph, logic));
-    const context = { sat, graph, logic, seeds, period: surroundings.period };
-    const timed = groups.map((group, index) => timeGroup(context, group, index === 0 ? paths : 1));
-    return { unit: technology.unit, delays: technology.name, ...report(context, timed), notes };
-  });
+  const budget = new Budget(timeout, options);
+  const logic = graphLogic(graph, design, await provedInvariants(budget, design));
+  const context = { budget, graph, logic, seeds: await allowedVectors(graph, logic), period: surroundings.period };
+  const timed: GroupTiming[] = [];
+  for (const group of groups) timed.push(await timeGroup(context, group, timed.length === 0 ? paths : 1));
+  return { unit: technology.unit, delays: technology.name, ...report(context, timed), notes };
 }

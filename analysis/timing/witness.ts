@@ -1,10 +1,9 @@
-import { TRUE, wordOf } from '../../netlist/aig.js';
 import { getOrCreate } from '../../netlist/collections.js';
 import { levelsToValue } from '../../netlist/logic.js';
 import { netName, primaryNames, signalPath } from '../../netlist/names.js';
 import { type Settling, settle } from './floating.js';
 import { type Launch, type TimingGraph, isClockLevel } from './graph.js';
-import type { GraphLogic } from './logic.js';
+import { type GraphLogic, allowanceTest } from './logic.js';
 import { nodesBelow } from './static.js';
 
 /** In nodes evaluated. */
@@ -19,12 +18,7 @@ export function tidyWitness(
   end: number,
 ): Settling {
   const nodes = nodesBelow(graph, [end], graph.sources);
-  const words = new Int32Array(logic.aig.size);
-  const isAllowed = (values: Uint8Array): boolean => {
-    for (const source of graph.sources) words[logic.literals[source] >> 1] = values[source];
-    logic.aig.simulate(words);
-    return (wordOf(words, logic.allowed) & 1) === 1;
-  };
+  const isAllowed = allowanceTest(graph, logic);
   let best = found;
   const groups = [
     graph.sources
@@ -38,7 +32,7 @@ export function tidyWitness(
     const trial = settle(graph, nodes, launch, (source) => values[source]);
     // The value matters as well as the time, since a setup time depends on it.
     const isSame = trial.times[end] === best.times[end] && trial.values[end] === best.values[end];
-    if (isSame && (logic.allowed === TRUE || isAllowed(values))) best = trial;
+    if (isSame && isAllowed(values)) best = trial;
     else if (group.length > 1) groups.push(group.slice(0, group.length >> 1), group.slice(group.length >> 1));
   }
   return best;

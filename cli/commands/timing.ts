@@ -87,8 +87,8 @@ export const timing = defineCommand({
       outputDelays: args['output-delay']?.byPort,
       constants: args.constant,
     };
-    const result = await withProgress('Searching for the true path', () =>
-      analyseTiming(design, { ...args, ...constraints }),
+    const result = await withProgress('Searching for the true path', (onProgress) =>
+      analyseTiming(design, { ...args, ...constraints, onProgress }),
     );
     result.notes.forEach(note);
     const tightest = result.tightest ? [{ ...result.tightest, true: result.tightest.arrival }] : [];
