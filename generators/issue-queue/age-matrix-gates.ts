@@ -18,12 +18,12 @@ import {
   sense,
   srLatch,
 } from '../../rtl/index.js';
+import { SMALLEST_GATE } from '../ram/geometry.js';
 import { phi2 } from './phases.js';
 
 const CELL_WIDTH = 56;
 const CELL_HEIGHT = 86;
 const PULL_DOWN = 20;
-const SMALLEST_GATE = 4;
 
 function inCell<T>(row: number, column: number, build: () => T): T {
   return at({ x: column * CELL_WIDTH, y: row * CELL_HEIGHT }, build);

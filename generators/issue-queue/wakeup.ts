@@ -24,7 +24,7 @@ import {
   connect,
   xnor,
 } from '../../rtl/index.js';
-import { camCellWidth, rowHeight } from '../ram/geometry.js';
+import { SMALLEST_GATE, camCellWidth, rowHeight } from '../ram/geometry.js';
 import type { Layout } from './parameters.js';
 import { phi1, phi2 } from './phases.js';
 import { storeRows } from './row-store.js';
@@ -34,7 +34,6 @@ const TAG_DRIVER = 40;
 /** Gives the published repeater counts: 0 and 1 at 64 and 128 entries when 4 wide, 1 and 3 when 8 wide. */
 const LONGEST_TAG_LINE = 5600;
 const WIDEST_NOR = 4;
-const SMALLEST_GATE = 4;
 
 /** The array's size in lambda: source A's CAM cells, then source B's. */
 export interface WakeupPlan {

@@ -12,3 +12,6 @@ export function ramCellWidth(ports: number): number {
 export function camCellWidth(ports: number): number {
   return 67 + 26 * ports;
 }
+
+/** The transistor width, in lambda, of a gate inside an array's cell. */
+export const SMALLEST_GATE = 4;
