@@ -1,5 +1,5 @@
 import { cachedPer } from '../netlist/collections.js';
-import { readBytes, readText, streamText } from '../netlist/files.js';
+import { readBytes, streamText } from '../netlist/files.js';
 import type { PartLibrary } from '../netlist/library.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type Design, designOf } from '../netlist/unit.js';
@@ -38,7 +38,7 @@ const readBlif: Reader = async (file, options) => {
 
 const readJson: Reader = async (file, options) => {
   const { parseYosysJson } = await import('../netlist/formats/yosys-json.js');
-  return { netlist: parseYosysJson(readText(file), file, options) };
+  return { netlist: parseYosysJson(streamText(file), file, options) };
 };
 
 const readVerilog: Reader = async (file, { include = [], library, ...options }) => {

@@ -1,4 +1,6 @@
 import { InputError, quote } from '../errors.js';
+import { NameTable } from '../name-table.js';
+import { type Text, TextCursor } from '../text.js';
 
 /** Unlike a plain object, it keeps its keys in the file's order and knows where it began. */
 export class JsonObject extends Map<string, Json> {
@@ -10,27 +12,47 @@ export class JsonObject extends Map<string, Json> {
 export type Json = null | boolean | number | string | Json[] | JsonObject;
 
 const MOST_DEPTH = 64;
-const MOST_OBJECTS = 4_000_000;
-const MOST_VALUES = 16_000_000;
-const SPACE = 32;
+/** In what is held at once. */
+const MOST_VALUES = 2_000_000;
 const LITERAL = /-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 const STRING_STOP = /["\\\n]/g;
 
-class JsonReader {
-  private at = 0;
-  private line = 1;
-  private objects = 0;
+/** Reads JSON a member at a time. Unlike `JSON.parse`, it gives a line for every fault and every object. */
+export class JsonReader extends TextCursor {
   private values = 0;
 
   constructor(
-    private readonly text: string,
+    text: Text,
     private readonly file: string,
-  ) {}
+  ) {
+    super(text);
+  }
 
-  read(): Json {
-    const value = this.value(0);
+  isAtObject(): boolean {
+    return this.peek() === '{';
+  }
+
+  /** Passes an object, which may be of any size. `visit` must pass each member's value. */
+  forEachMember(visit: (key: string) => void): void {
+    const keys = new NameTable();
+    if (!this.take('{')) this.expected("'{'");
+    this.readList('}', () => {
+      const { size } = keys;
+      const key = this.key();
+      if (keys.add(key) < size) this.fail(`${quote(key)} appears twice`);
+      // The table's copy does not keep the file's text alive.
+      visit(keys.nameOf(size));
+    });
+  }
+
+  /** The next value, whole. */
+  value(): Json {
+    this.values = 0;
+    return this.valueAt(0);
+  }
+
+  end(): void {
     if (this.peek() !== undefined) this.expected('the end of the file');
-    return value;
   }
 
   private fail(cause: string): never {
@@ -44,16 +66,8 @@ class JsonReader {
 
   /** The next character that is neither space nor within a comment, which Yosys writes with `-aig`. */
   private peek(): string | undefined {
-    const { text } = this;
-    for (let commentEnd = 0; ; this.at++) {
-      while (text.charCodeAt(this.at) === SPACE) this.at++;
-      const next = text[this.at];
-      if (next === '\n') this.line++;
-      else if (next === '\t' || this.at < commentEnd) continue;
-      else if (next === '/' && text[this.at + 1] === '*' && text.includes('*/', this.at + 2))
-        commentEnd = text.indexOf('*/', this.at + 2) + 2;
-      else return next;
-    }
+    if (!this.skipSpace()) this.fail('this comment is never closed');
+    return this.text[this.at];
   }
 
   private take(mark: string): boolean {
@@ -62,24 +76,24 @@ class JsonReader {
     return isNext;
   }
 
-  private value(depth: number): Json {
+  private valueAt(depth: number): Json {
     if (depth > MOST_DEPTH) this.fail(`JSON may nest at most ${MOST_DEPTH} deep`);
-    if (++this.values > MOST_VALUES) this.fail(`JSON may hold at most ${MOST_VALUES} values`);
-    if (this.peek() === '"') return this.string();
-    if (this.take('[')) {
+    if (++this.values > MOST_VALUES) this.fail(`one port, cell or net may hold at most ${MOST_VALUES} values`);
+    const first = this.peek();
+    if (first === '"') return this.string();
+    if (first === '[') {
       const items: Json[] = [];
-      this.readList(']', () => items.push(this.value(depth + 1)));
-      // A copy has no spare capacity, and most lists hold one bit.
-      return items.slice();
+      this.at++;
+      this.readList(']', () => items.push(this.valueAt(depth + 1)));
+      return items;
     }
-    if (this.take('{')) {
-      if (++this.objects > MOST_OBJECTS) this.fail(`JSON may hold at most ${MOST_OBJECTS} objects`);
+    if (first === '{') {
       const object = new JsonObject(this.line);
+      this.at++;
       this.readList('}', () => {
-        const key = this.string();
+        const key = this.key();
         if (object.has(key)) this.fail(`${quote(key)} appears twice`);
-        if (!this.take(':')) this.expected("':'");
-        object.set(key, this.value(depth + 1));
+        object.set(key, this.valueAt(depth + 1));
       });
       return object;
     }
@@ -94,6 +108,11 @@ class JsonReader {
     do readItem();
     while (this.take(','));
     if (!this.take(closer)) this.expected(`',' or '${closer}'`);
+  }
+
+  private key(): string {
+    const key = this.string();
+    return this.take(':') ? key : this.expected("':'");
   }
 
   private string(): string {
@@ -113,9 +132,4 @@ class JsonReader {
       return this.fail(`${quote(content)} has an escape that JSON does not allow`);
     }
   }
-}
-
-/** Reads JSON whose lines end in line feeds. Unlike `JSON.parse`, it gives a line for every fault and every object. */
-export function parseJson(text: string, file: string): Json {
-  return new JsonReader(text, file).read();
 }
