@@ -4,6 +4,7 @@ import { InputError, type Netlist, analyseTiming, catalogue, loadDesign, parseBe
 import type { Delays } from '../../netlist/delays.js';
 import { type SdfOptions, sdfTechnology } from '../../netlist/formats/sdf/technology.js';
 import { toSdf } from '../../netlist/formats/sdf/write.js';
+import { parseVerilog } from '../../netlist/formats/verilog-reader/read.js';
 import { pinName } from '../../netlist/names.js';
 import { connectivityOf, typeOf } from '../../netlist/netlist.js';
 import { technologyOf } from '../../netlist/technology/built-in.js';
@@ -215,7 +216,7 @@ test("a flip-flop gets its clock's arc and its checks, and a second file replace
 
 test('the notes count what was annotated, and name what was not', () => {
   const lines = [
-    inverter('(IOPATH A Y (0.0004) (-1)) (IOPATH B Y (1)) (DEVICE (1))'),
+    inverter('(IOPATH A Y (0.0004) (-1)) (IOPATH B Y (1)) (NETDELAY A (1))'),
     cell('INV', 'gone', absolute('(IOPATH A Y (1))')),
     cell('NOR', 'g', absolute('(IOPATH A Y (1))')),
     cell('top', '', absolute('(INTERCONNECT b g/A (1)) (PORT g/C (1))') + '(TIMINGENV (ARRIVAL a (1) (1) (1) (1)))'),
@@ -230,7 +231,7 @@ test('the notes count what was annotated, and name what was not', () => {
         "'t[0].x/y' A to Y; 't[0].x/y' EN to Y; and 2 more",
       "delays that round to zero (1): 'i' A to Y rise",
       "negative delays, which timing keeps and simulation takes as zero (1): 'i' A to Y fall",
-      'constructs that are not read: DEVICE (1), TIMINGENV (1)',
+      'constructs that are not read: NETDELAY (1), TIMINGENV (1)',
     ].map((note) => `t.sdf: ${note}`),
   );
 });
@@ -383,4 +384,30 @@ test('a path through library parts reads as instance/PIN, and its setup time cou
     witness: { yn: 1 },
   });
   expect(await analyseTiming(loop, { delays, constants: { y: 1 } })).toMatchObject({ topological: 0, path: [] });
+});
+
+test('DEVICE gives every arc to one output, or to all', () => {
+  const delays = read(sdf(cell('HA', 'u/h', absolute('(DEVICE (5) (6)) (DEVICE C (7))'))));
+  expect([at(delays, 'u.h/A'), at(delays, 'u.h/B')]).toEqual(Array(2).fill([5, 6, 0, 7, 7, 0]));
+});
+
+test('an entry for an output that is left open is no mismatch', () => {
+  const open = netlistOf(['a'], ['y'], [['h', HALF_ADDER, { A: 'a', B: 'a', S: 'y' }]]);
+  const text = sdf(cell('HA', 'h', absolute('(IOPATH A S (1)) (IOPATH B S (1)) (IOPATH A C (1))')));
+  expect(read(text, {}, open).notes.slice(1)).toEqual([
+    't.sdf: entries for pins that lead to no connected output (1): line 2',
+  ]);
+});
+
+test('a wire that is given in stretches, across the ports of a block, takes their sum', async () => {
+  const verilog = `module c(output Y, input A); not (Y, A); specify (A => Y) = 0; endspecify endmodule
+    module block(output y, input [1:2] a); c g(y, a[2]); endmodule
+    module top(input a, b, output y, z); block u(n, {b, a}); c g(y, n); c h(z, a); endmodule`;
+  const { netlist: blocks } = parseVerilog([{ file: 't.v', text: verilog }]);
+  const text = sdf(
+    cell('top', '', absolute('(INTERCONNECT a u/a[2] (1)) (INTERCONNECT u/y g/A (1000))')) +
+      cell('block', 'u', absolute('(INTERCONNECT a[2] g/A (10)) (INTERCONNECT g/Y y (100))')),
+  );
+  const { paths } = await analyseTiming(blocks, { delays: sdfTechnology(text), paths: 2 });
+  expect(paths.map((path) => path.true)).toEqual([1111, 0]);
 });

@@ -4,9 +4,9 @@ import type { ArcCase, Delays, RiseAndFall } from '../../delays.js';
 import { quote } from '../../errors.js';
 import { type Netlist, typeOf } from '../../netlist.js';
 import type { Field, PathEntry } from './entries.js';
-import type { Remarks } from './notes.js';
+import { type Remarks, UNUSED } from './notes.js';
 import { Overrides } from './overrides.js';
-import { type Site, type SiteArc, arcsOfSite } from './sites.js';
+import { type Site, type SiteArc, arcsOfSite, hasPin } from './sites.js';
 
 const EDGE_NAMES = ['rise', 'fall'] as const;
 
@@ -44,6 +44,8 @@ export class ArcOverrides {
     const { netlist } = this;
     const [input, output] = [from.path, to].map((path) => path[path.length - 1]);
     const arcs = arcsOfSite(netlist, site).filter((arc) => arc.from === input && arc.to === output);
+    if (arcs.length === 0 && hasPin(site, input) && hasPin(site, output) && !site.outputs.includes(output))
+      return UNUSED;
     if (arcs.length === 0) return `${quote(site.path.join('.'))} has no arc from ${quote(input)} to ${quote(output)}`;
     for (const { cell, pin, innerPin } of arcs) {
       const { role, control } = typeOf(netlist, cell);

@@ -5,8 +5,8 @@ import { quote } from '../../errors.js';
 import { cellName } from '../../names.js';
 import { type Netlist, typeOf } from '../../netlist.js';
 import type { CheckEntry, CheckedPin } from './entries.js';
-import type { Remarks } from './notes.js';
-import { type Site, inputsOfSite } from './sites.js';
+import { type Remarks, UNUSED } from './notes.js';
+import { type Site, hasPin, inputsOfSite } from './sites.js';
 
 const sidesOf = (side: CheckedEdge): CheckedEdge[] =>
   side.edge ? [side] : (['rise', 'fall'] as const).map((edge) => ({ ...side, edge }));
@@ -60,6 +60,7 @@ export class CheckOverrides {
     for (const { path, edge, condition } of [clock, data].filter((side): side is CheckedPin => side !== undefined)) {
       const name = path[path.length - 1];
       const net = netOf(name);
+      if (net === undefined && hasPin(site, name)) return UNUSED;
       if (net === undefined) return `${quote(site.path.join('.'))} reads no pin ${quote(name)}`;
       sides.push({ pin: name, net, wire: 0, edge, when: condition && onNets(condition, netOf) });
     }

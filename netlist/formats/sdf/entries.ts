@@ -42,6 +42,12 @@ export interface PathEntry extends DelayBase {
   readonly condition?: Condition | 'else';
 }
 
+/** A delay for every arc to an output, or with no `to` for all the cell's arcs. */
+export interface DeviceEntry extends DelayBase {
+  readonly kind: 'device';
+  readonly to?: Path;
+}
+
 /** An INTERCONNECT, or with no `from` a PORT. */
 export interface WireEntry extends DelayBase {
   readonly kind: 'wire';
@@ -61,7 +67,7 @@ export interface CheckEntry extends EntryBase {
   readonly limit: Field;
 }
 
-export type Entry = PathEntry | WireEntry | CheckEntry;
+export type Entry = PathEntry | DeviceEntry | WireEntry | CheckEntry;
 
 /** How often each construct that is not read occurs. */
 export type Skipped = ReadonlyMap<string, number>;

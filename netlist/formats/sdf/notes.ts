@@ -4,6 +4,7 @@ const EXAMPLES = 5;
 
 const HEADINGS = {
   unmatched: 'entries that match nothing in the netlist',
+  unused: 'entries for pins that lead to no connected output',
   unannotated: 'arcs that keep their earlier delay, since no entry gives one',
   empty: 'empty fields, where the earlier value stays',
   zeroed: 'delays that round to zero',
@@ -12,6 +13,9 @@ const HEADINGS = {
   unread: 'conditions that name a pin which the cell does not read, whose level is taken as unknown',
   straight: 'wires straight from an input to an output, which timing counts and simulation does not',
 } as const;
+
+/** Why an entry for a pin that the part does have is not applied. */
+export const UNUSED = 'unused';
 
 export type Remark = keyof typeof HEADINGS;
 

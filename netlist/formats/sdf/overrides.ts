@@ -31,6 +31,11 @@ export class Overrides<Case = string> {
     if (!cases || hasPlain) this.plain[slot] = isIncrement ? general + value : value;
   }
 
+  /** Adds to the file's values for a slot, which count as 0 if it gives none. */
+  addToAll(slot: number, value: number): void {
+    this.apply(slot, undefined, value, this.has(slot));
+  }
+
   casesAt(slot: number): Iterable<Case> {
     return this.cases.get(slot)?.keys() ?? [];
   }

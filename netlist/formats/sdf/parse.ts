@@ -22,8 +22,10 @@ import { type Item, Tokens } from './tokens.js';
 const PS_PER_UNIT: Readonly<Record<string, number>> = { s: 1e12, ms: 1e9, us: 1e6, ns: 1e3, ps: 1, fs: 1e-3 };
 /** A second, in ticks. A few such delays in a row still add up exactly. */
 const LONGEST_DELAY = 1e15;
+const BACKSLASH = '\\'.charCodeAt(0);
 const MOST_VALUES = 12;
-const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const FIELD = String.raw` ?((?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)?) ?`;
+const VALUE = new RegExp(`^${FIELD}(?::${FIELD}:${FIELD})?$`, 'i');
 const DESCRIPTIONS = [
   'SDFVERSION',
   'DESIGN',
@@ -164,6 +166,11 @@ class SdfParser {
       });
       return;
     }
+    if (keyword === 'DEVICE') {
+      const items = this.tokens.rest();
+      const to = typeof items[0] === 'string' ? this.path(items.shift()) : undefined;
+      return this.visit({ kind: 'device', to, values: this.values(items), cell, line, isIncrement });
+    }
     if (keyword !== 'IOPATH' && keyword !== 'COND' && keyword !== 'CONDELSE') return this.skip(keyword);
     let items = this.tokens.rest();
     let condition: PathEntry['condition'];
@@ -230,17 +237,22 @@ class SdfParser {
   private path(item?: Item): Path {
     if (typeof item !== 'string' || item.startsWith('"'))
       this.fail(`expected a name, not ${item === undefined ? "')'" : quote(textOf(item))}`);
-    if (!item.includes('\\')) return item.split(this.divider);
     const parts: string[] = [];
+    const divider = this.divider.charCodeAt(0);
     let start = 0;
+    let hasEscape = false;
     for (let at = 0; at < item.length; at++) {
-      if (item[at] === '\\') at++;
-      else if (item[at] === this.divider) {
+      const code = item.charCodeAt(at);
+      if (code === BACKSLASH) {
+        hasEscape = true;
+        at++;
+      } else if (code === divider) {
         parts.push(item.slice(start, at));
         start = at + 1;
       }
     }
-    return [...parts, item.slice(start)].map(unescaped);
+    parts.push(item.slice(start));
+    return hasEscape ? parts.map(unescaped) : parts;
   }
 
   private pinEdge(item?: Item): PinEdge {
@@ -259,20 +271,11 @@ class SdfParser {
   }
 
   private field(item: Item): Field {
-    const fields =
-      typeof item === 'string'
-        ? []
-        : item
-            .map(textOf)
-            .join(' ')
-            .split(':')
-            .map((each) => each.trim());
-    if (
-      (fields.length !== 1 && fields.length !== CORNERS.length) ||
-      !fields.every((each) => !each || NUMBER.test(each))
-    )
-      this.fail(`expected (number) or (min:typ:max), not ${quote(textOf(item))}`);
-    const text = fields[fields.length === 1 ? 0 : this.corner];
+    const written =
+      typeof item === 'string' ? undefined : item.length === 1 ? textOf(item[0]) : item.map(textOf).join(' ');
+    const fields = written === undefined ? undefined : VALUE.exec(written);
+    if (!fields) this.fail(`expected (number) or (min:typ:max), not ${quote(textOf(item))}`);
+    const text = fields[2] === undefined ? fields[1] : fields[1 + this.corner];
     const ticks = Number(text) * this.ticksPerUnit;
     if (Math.abs(ticks) > LONGEST_DELAY) this.fail(`${quote(text)} is longer than the limit of one second`);
     return text ? ticks : undefined;

@@ -1,5 +1,7 @@
 import { holdsState, pathPins } from '../../cells.js';
 import { groupBy, range } from '../../collections.js';
+import { layoutOf } from '../../instance-table.js';
+import type { Part } from '../../library.js';
 import { cellName, primaryNames } from '../../names.js';
 import { NONE, type Netlist, typeOf } from '../../netlist.js';
 import type { Path } from './entries.js';
@@ -8,6 +10,7 @@ import type { Path } from './entries.js';
 export interface Site {
   readonly path: Path;
   readonly type: string;
+  readonly part?: Part;
   readonly cells: readonly number[];
   /** The pin that each of `cells` drives. Undefined for a net inside the part. */
   readonly outputs: readonly (string | undefined)[];
@@ -30,14 +33,14 @@ export interface SiteArc {
   readonly innerPin?: number;
 }
 
-function scopePaths({ scopes }: Netlist): Path[] {
+export function scopePaths({ scopes }: Netlist): Path[] {
   const paths: Path[] = [];
   for (const { name, parent } of scopes) paths.push(parent === NONE ? [] : [...paths[parent], name]);
   return paths;
 }
 
 /** Unlike joining with a divider, this keeps `a.b` inside one name apart from `b` inside `a`. */
-export const keyOf = (path: Path): string => path.join('\0');
+export const keyOf = (path: Path): string => (path.length === 1 ? path[0] : path.join('\0'));
 
 /** Library instances, then the other cells. Cells that share a name, as a bus's drivers do, get `#2`, `#3` and so on. */
 export function sitesOf(netlist: Netlist): Site[] {
@@ -47,8 +50,9 @@ export function sitesOf(netlist: Netlist): Site[] {
     const cells = cellsOf.get(index) ?? [];
     const outputOf = (cell: number): string | undefined =>
       part.outputs.find(({ pin }) => nets.get(pin) === netlist.cellOutput[cell])?.pin;
-    return { path: [...scopes[scope], name], type: part.name, cells, outputs: cells.map(outputOf) };
+    return { path: [...scopes[scope], name], type: part.name, part, cells, outputs: cells.map(outputOf) };
   });
+  if (!cellsOf.has(NONE)) return sites;
   const uses = new Map(sites.map(({ path }) => [keyOf(path), 1]));
   for (const cell of cellsOf.get(NONE) ?? []) {
     const signal = netlist.signals[primaryNames(netlist).signal[netlist.cellOutput[cell]]];
@@ -71,27 +75,42 @@ function innerCellDriving(netlist: Netlist, { cells, outputs }: Site, pin: numbe
 }
 
 export function inputsOfSite(netlist: Netlist, site: Site): SiteInput[] {
-  return site.cells
-    .flatMap((cell) => typeOf(netlist, cell).pins.map((name, index) => ({ name, pin: netlist.pinStart[cell] + index })))
-    .filter(({ pin }) => innerCellDriving(netlist, site, pin) === undefined);
+  const inputs: SiteInput[] = [];
+  for (const cell of site.cells) {
+    typeOf(netlist, cell).pins.forEach((name, index) => {
+      const pin = netlist.pinStart[cell] + index;
+      if (innerCellDriving(netlist, site, pin) === undefined) inputs.push({ name, pin });
+    });
+  }
+  return inputs;
+}
+
+/** Whether the part has this pin, though here it may be left open, or reach no output that is connected. */
+export function hasPin({ part }: Site, name: string): boolean {
+  return part !== undefined && layoutOf(part).places.has(name);
 }
 
 export function arcsOfSite(netlist: Netlist, site: Site): SiteArc[] {
-  return site.cells.flatMap((cell, output) => {
+  const arcs: SiteArc[] = [];
+  site.cells.forEach((cell, output) => {
     const [type, to] = [typeOf(netlist, cell), site.outputs[output]];
-    if (to === undefined) return [];
-    return pathPins(type).flatMap((index): SiteArc[] => {
+    if (to === undefined) return;
+    for (const index of pathPins(type)) {
       const pin = netlist.pinStart[cell] + index;
       const inner = innerCellDriving(netlist, site, pin);
-      if (inner === undefined) return [{ from: type.pins[index], to, cell, pin }];
+      if (inner === undefined) {
+        arcs.push({ from: type.pins[index], to, cell, pin });
+        continue;
+      }
       const innerType = typeOf(netlist, inner);
       // What passes only through a stored bit, as a clock gate's enable does, is checked and has no arc.
-      const entries = holdsState(innerType) ? [innerType.control ?? []].flat() : range(innerType.pins.length);
-      return entries
-        .map((entry) => ({ from: innerType.pins[entry], to, cell, pin, innerPin: netlist.pinStart[inner] + entry }))
-        .filter(({ from }) => !type.pins.includes(from));
-    });
+      for (const entry of holdsState(innerType) ? [innerType.control ?? []].flat() : range(innerType.pins.length)) {
+        const from = innerType.pins[entry];
+        if (!type.pins.includes(from)) arcs.push({ from, to, cell, pin, innerPin: netlist.pinStart[inner] + entry });
+      }
+    }
   });
+  return arcs;
 }
 
 /** Finds sites by name. A flattened netlist's `u1/g2` or `u1.g2` also answers to `g2` inside `u1`, and the reverse. */

@@ -10,14 +10,15 @@ import {
   CORNERS,
   type CheckEntry,
   type Corner,
+  type DeviceEntry,
   type Entry,
   type Path,
   type PathEntry,
   type Skipped,
 } from './entries.js';
-import { Remarks } from './notes.js';
+import { Remarks, UNUSED } from './notes.js';
 import { parseSdf } from './parse.js';
-import { type Site, SiteIndex, inputsOfSite, keyOf, sitesOf } from './sites.js';
+import { type Site, SiteIndex, arcsOfSite, inputsOfSite, keyOf, sitesOf } from './sites.js';
 import { WireOverrides } from './wires.js';
 
 export interface SdfOptions {
@@ -47,8 +48,9 @@ class Annotation {
 
   apply(entry: Entry): void {
     const problem = this.applyInCell(entry);
-    const fields = entry.kind === 'path' ? [] : entry.kind === 'wire' ? entry.values.slice(0, 2) : [entry.limit];
-    if (problem) this.remarks.add('unmatched', () => `line ${entry.line}, ${problem}`);
+    const fields = entry.kind === 'wire' ? entry.values.slice(0, 2) : 'limit' in entry ? [entry.limit] : [];
+    if (problem === UNUSED) this.remarks.add('unused', () => `line ${entry.line}`);
+    else if (problem) this.remarks.add('unmatched', () => `line ${entry.line}, ${problem}`);
     else if (fields.includes(undefined)) this.remarks.add('empty', () => `line ${entry.line}`);
   }
 
@@ -77,7 +79,8 @@ class Annotation {
   /** Returns why the entry fits nothing, if that is so. */
   private applyInCell(entry: Entry): string | undefined {
     const { type, instance } = entry.cell;
-    const scopes = instance ? [instance] : this.index.ofType(type).map(({ path }) => path);
+    if (instance) return this.applyInScope(instance, entry);
+    const scopes = this.index.ofType(type).map(({ path }) => path);
     if (scopes.length === 0) return `no instance of ${quote(type)}`;
     const problems = scopes.map((scope) => this.applyInScope(scope, entry));
     return problems.includes(undefined) ? undefined : problems[0];
@@ -85,6 +88,7 @@ class Annotation {
 
   private applyInScope(scope: Path, entry: Entry): string | undefined {
     if (entry.kind === 'wire') return this.wires.apply(scope, entry);
+    if (entry.kind === 'device') return this.applyDevice(scope, entry);
     const pins =
       entry.kind === 'path' ? [entry.from.path, entry.to] : [entry.clock.path, (entry.data ?? entry.clock).path];
     const [inner, otherInner] = pins.map((pin) => pin.slice(0, -1));
@@ -96,6 +100,22 @@ class Annotation {
       return `${quote(path.join('.'))} is ${quote(site.type)}, not ${quote(entry.cell.type)}`;
     this.remarkOnConditions(site, entry);
     return entry.kind === 'path' ? this.arcs.apply(site, entry) : this.checks.apply(site, entry);
+  }
+
+  private applyDevice(scope: Path, { to = [''], ...entry }: DeviceEntry): string | undefined {
+    const [inner, output] = [to.slice(0, -1), to[to.length - 1]];
+    const site = this.index.at([...scope, ...inner]);
+    const arcs = site ? arcsOfSite(this.netlist, site).filter((arc) => !output || arc.to === output) : [];
+    if (arcs.length === 0) return `no arc of ${quote([...scope, ...to].filter(Boolean).join('.'))}`;
+    const paths = new Map(arcs.map((arc) => [keyOf([arc.from, arc.to]), arc])).values();
+    return Array.from(paths, (arc) =>
+      this.applyInScope(scope, {
+        ...entry,
+        kind: 'path',
+        from: { path: [...inner, arc.from] },
+        to: [...inner, arc.to],
+      }),
+    ).find(Boolean);
   }
 
   private remarkOnConditions(site: Site, entry: PathEntry | CheckEntry): void {

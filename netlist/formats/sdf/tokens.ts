@@ -11,11 +11,14 @@ const [LINE_FEED, SPACE, QUOTE, OPEN, CLOSE, STAR, SLASH, BACKSLASH] = [...'\n "
   mark.charCodeAt(0),
 );
 
+const MOST_KEPT_KEYWORDS = 100;
+
 /** The tokens of an SDF file, one at a time, so that a large file is never held as a tree. */
 export class Tokens {
   private readonly cursor: TextCursor;
   /** The line of each parenthesis that is open. */
   private readonly opened: number[] = [];
+  private readonly keywords = new Map<string, string>();
 
   constructor(
     text: Text,
@@ -53,9 +56,12 @@ export class Tokens {
     const token = this.next();
     if (token === ')') return undefined;
     if (token !== '(') this.fail(`expected '(' or ')', not ${quote(token)}`);
-    const keyword = this.next();
-    if (!/^[a-z]\w{0,63}$/i.test(keyword)) this.fail(`expected a keyword after '(', not ${quote(keyword)}`);
-    return keyword.toUpperCase();
+    const written = this.next();
+    const known = this.keywords.get(written);
+    if (known) return known;
+    if (!/^[a-z]\w{0,63}$/i.test(written)) this.fail(`expected a keyword after '(', not ${quote(written)}`);
+    if (this.keywords.size < MOST_KEPT_KEYWORDS) this.keywords.set(written, written.toUpperCase());
+    return written.toUpperCase();
   }
 
   /** The rest of the current group, which this closes. */

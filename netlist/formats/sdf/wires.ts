@@ -2,10 +2,11 @@ import type { Delays, RiseAndFall } from '../../delays.js';
 import { quote } from '../../errors.js';
 import { bitName, cellName, netName, pinName } from '../../names.js';
 import { type Netlist, PLAIN_NET, type Port, allInputPorts, connectivityOf, driversOf } from '../../netlist.js';
+import { BlockPorts } from './block-ports.js';
 import type { Path, WireEntry } from './entries.js';
-import type { Remarks } from './notes.js';
+import { type Remarks, UNUSED } from './notes.js';
 import { Overrides } from './overrides.js';
-import { type SiteIndex, inputsOfSite } from './sites.js';
+import { type SiteIndex, hasPin, inputsOfSite } from './sites.js';
 
 /** One end of a wire: the nets that it may be on, and what it is there. */
 interface WireEnd {
@@ -13,6 +14,8 @@ interface WireEnd {
   readonly nets: ReadonlySet<number>;
   readonly sinkPins?: readonly number[];
   readonly driver?: number;
+  /** For a port of a block, which is part of the way to the pins beyond it. */
+  readonly block?: number;
 }
 
 const netsByName = (ports: readonly Port[]): Map<string, Set<number>> =>
@@ -26,6 +29,7 @@ export class WireOverrides {
   private readonly outputs: Overrides;
   private readonly ports: Record<'from' | 'to', Map<string, Set<number>>>;
   private readonly outputBits: Map<string, number>;
+  private readonly blockPorts: BlockPorts;
   private applied = 0;
 
   constructor(
@@ -38,6 +42,7 @@ export class WireOverrides {
       byEdge?.forEach(({ rise, fall }, index) => slots.set([rise, fall], 2 * index));
       return new Overrides(slots);
     };
+    this.blockPorts = new BlockPorts(netlist);
     this.sinks = doubled(earlier.sinkWire, earlier.unevenWires);
     this.drivers = doubled(earlier.driverWire);
     this.outputs = doubled(new Float64Array(netlist.netCount), earlier.outputWires);
@@ -57,6 +62,7 @@ export class WireOverrides {
     const nameOf = (path: Path): string => quote([...scope, ...path].join('.'));
     const sink = this.endAt([...scope, ...to], 'to');
     const source = from && this.endAt([...scope, ...from], 'from');
+    if (!sink && this.isOnPart([...scope, ...to])) return UNUSED;
     if (!sink) return `no pin or port ${nameOf(to)}`;
     if (from && !source) return `no pin or port ${nameOf(from)}`;
     const [few, many] = [sink.nets, source?.nets ?? sink.nets].sort((a, b) => a.size - b.size);
@@ -68,7 +74,8 @@ export class WireOverrides {
       [values[0], values[Math.min(1, values.length - 1)]].forEach(
         (value, edge) => value !== undefined && overrides.apply(2 * index + edge, which, value, isIncrement),
       );
-    if (sink.sinkPins) sink.sinkPins.forEach((pin) => put(this.sinks, pin));
+    if (sink.block !== undefined) this.blockPorts.apply(sink.block, nets[0], values, isIncrement);
+    else if (sink.sinkPins) sink.sinkPins.forEach((pin) => put(this.sinks, pin));
     else if (sink.driver !== undefined) {
       if (from || this.netlist.netKind[nets[0]] === PLAIN_NET) return `${nameOf(to)} is not an input`;
       put(this.drivers, sink.driver);
@@ -84,6 +91,10 @@ export class WireOverrides {
   writeTo(delays: Delays, remarks: Remarks): void {
     const { netlist } = this;
     const { pinCell } = connectivityOf(netlist);
+    this.blockPorts.addTo(
+      (pin, edge, ticks) => this.sinks.addToAll(2 * pin + edge, ticks),
+      (net, edge, ticks) => this.outputs.addToAll(2 * net + edge, ticks),
+    );
     const eachGiven = (
       overrides: Overrides,
       size: number,
@@ -126,6 +137,11 @@ export class WireOverrides {
     );
   }
 
+  private isOnPart(path: Path): boolean {
+    const site = this.index.at(path.slice(0, -1));
+    return site !== undefined && hasPin(site, path[path.length - 1]);
+  }
+
   private endAt(path: Path, side: 'from' | 'to'): WireEnd | undefined {
     const { netlist } = this;
     const name = path[path.length - 1];
@@ -134,7 +150,7 @@ export class WireOverrides {
       return nets && { nets };
     }
     const site = this.index.at(path.slice(0, -1));
-    if (!site) return undefined;
+    if (!site) return this.blockPorts.at(path);
     const inputs = side === 'to' ? inputsOfSite(netlist, site).filter((input) => input.name === name) : [];
     if (inputs.length > 0)
       return { nets: new Set([netlist.pinNet[inputs[0].pin]]), sinkPins: inputs.map(({ pin }) => pin) };
