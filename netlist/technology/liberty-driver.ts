@@ -25,6 +25,8 @@ export interface Drive extends Transition {
 type Response = readonly { readonly weight: number; readonly time: number }[];
 
 const TOLERANCE = 1e-5;
+/** Each of Newton's steps squares the error, so none is needed after one this small. */
+const LAST_STEP = 1e-3;
 const MOST_STEPS = 60;
 /** A resistance or time this much smaller than the driver's changes nothing. */
 const NEGLIGIBLE = 1e-3;
@@ -59,33 +61,48 @@ function rootOf(rising: (at: number) => number, low: number, high: number): numb
 
 /** The partial fractions of (1 + s·zero) / ∏(1 + s·time). Times are nudged apart, so that none is repeated. */
 function responseOf(poles: readonly number[], zero: number): Response {
-  const times = poles.filter((time) => time > 0).map((time, index) => time * (1 + index * 1e-7));
-  return times.map((time, index) => ({
-    time,
-    weight: times.reduce((weight, other, at) => (at === index ? weight : weight / (1 - other / time)), 1 - zero / time),
-  }));
+  const response: { weight: number; time: number }[] = [];
+  for (const time of poles) if (time > 0) response.push({ weight: 1, time: time * (1 + response.length * 1e-7) });
+  for (const term of response) {
+    term.weight = 1 - zero / term.time;
+    for (const other of response) if (other !== term) term.weight /= 1 - other.time / term.time;
+  }
+  return response;
 }
 
-/** The output for an input that has risen by 1 each ps since time 0. */
-function rampResponse(response: Response, at: number): number {
-  if (at <= 0) return 0;
-  let level = at;
-  for (const { weight, time } of response) level += weight * time * Math.expm1(-at / time);
-  return level;
-}
-
-/** How far the output lags that same input, summed over time. It is proportional to the charge drawn. */
+/** How far the output lags an input that has risen by 1 each ps since time 0, summed over time. It is proportional to the charge drawn. */
 function lagArea(response: Response, until: number): number {
   let area = 0;
   for (const { weight, time } of response) area += weight * time * (until + time * Math.expm1(-until / time));
   return area;
 }
 
-/** When the output passes `level`, for an input that goes from 0 to 1 in `ramp`. */
+/** When the output passes `level`, for an input that goes from 0 to 1 in `ramp`. Newton's method, kept within bounds. */
 function crossing(response: Response, ramp: number, level: number): number {
-  const slowest = response.reduce((sum, { time }) => sum + time, 0);
-  const excess = (at: number): number => rampResponse(response, at) - rampResponse(response, at - ramp) - level * ramp;
-  return rootOf(excess, level * ramp, level * ramp + slowest * (2 - Math.log(1 - level)));
+  let [lag, slowest] = [0, 0];
+  for (const { weight, time } of response) {
+    lag += weight * time;
+    slowest += time;
+  }
+  let low = level * ramp;
+  let high = low + slowest * (2 - Math.log(1 - level));
+  let at = Math.min(high, low + Math.max(0, lag));
+  for (let step = 0; step < MOST_STEPS; step++) {
+    const isRising = at < ramp;
+    let excess = Math.min(at, ramp) - level * ramp;
+    let slope = 0;
+    for (const { weight, time } of response) {
+      const share = Math.expm1(-(isRising ? at : ramp) / time) * (isRising ? 1 : Math.exp((ramp - at) / time));
+      excess += weight * time * share;
+      slope -= weight * share;
+    }
+    if (excess < 0) low = at;
+    else high = at;
+    const move = excess / slope;
+    if (Math.abs(move) <= LAST_STEP * at) return at - move;
+    at = at - move > low && at - move < high ? at - move : (low + high) / 2;
+  }
+  return Number.isFinite(ramp) ? at : NaN;
 }
 
 /** Ramps from a tenth of a time constant to some thousands, 1% apart. */

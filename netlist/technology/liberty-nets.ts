@@ -1,7 +1,7 @@
 import { type Rows, indicesByKey, rowOf } from '../collections.js';
 import { type CellTiming, EDGES, type Edge } from '../formats/liberty/timing.js';
 import type { WireLoad } from '../formats/liberty/wire-load.js';
-import { type Netlist, netsOfPorts } from '../netlist.js';
+import { NONE, type Netlist, netsOfPorts } from '../netlist.js';
 import { type Drive, type PiLoad, plainDrive } from './liberty-driver.js';
 
 const perEdge = (size: number): Record<Edge, Float64Array> => ({
@@ -19,6 +19,8 @@ export class LoadedNets {
   private readonly capacitance: Record<Edge, number[]> = { rise: [], fall: [] };
   private readonly driverCapacitance: Record<Edge, Float64Array>;
   private readonly sinks: Rows;
+  /** By fan-out. */
+  private readonly wires: (ReturnType<WireLoad['wireFor']> | undefined)[] = [];
   /** Each instance's first sink. Those of the ports follow the last instance's. */
   private readonly firstSink: Int32Array;
 
@@ -61,7 +63,8 @@ export class LoadedNets {
 
   /** The wire delay of a net that goes to output ports alone, and otherwise 0. */
   wireToPorts(net: number, edge: Edge): number {
-    const [first] = rowOf(this.sinks, net);
+    const { start, items } = this.sinks;
+    const first = start[net] < start[net + 1] ? items[start[net]] : NONE;
     return first >= this.firstSink[this.firstSink.length - 1] ? this.wire[edge][first] : 0;
   }
 
@@ -93,7 +96,8 @@ export class LoadedNets {
   /** `load` includes the sink's share of the wire. */
   private forEachSink(net: number, edge: Edge, visit: (sink: number, load: number, elmore: number) => void): void {
     const sinks = rowOf(this.sinks, net);
-    const { capacitance = 0, resistance = 0 } = this.wireLoad?.wireFor(sinks.length) ?? {};
+    const { capacitance = 0, resistance = 0 } =
+      (this.wires[sinks.length] ??= this.wireLoad?.wireFor(sinks.length)) ?? {};
     const loadAt = (sink: number): number => this.capacitance[edge][sink] + capacitance / sinks.length;
     const tree = this.wireLoad?.tree;
     const trunk = tree === 'worst' ? resistance * sinks.reduce((sum, sink) => sum + loadAt(sink), 0) : 0;

@@ -94,18 +94,33 @@ function segmentOf(points: readonly number[], at: number): number {
   return low;
 }
 
+/** By name, since a computed key is slow here. */
+function valueOf({ slew, load, constrainedSlew, otherLoad }: TablePoint, quantity: keyof TablePoint): number {
+  return (
+    (quantity === 'slew'
+      ? slew
+      : quantity === 'load'
+        ? load
+        : quantity === 'otherLoad'
+          ? otherLoad
+          : constrainedSlew) ?? 0
+  );
+}
+
 function along(table: Table, point: TablePoint, axis: number, row: number): number {
-  if (axis === table.axes.length) return table.values[row];
-  const { quantity, points } = table.axes[axis];
-  const at = point[quantity] ?? 0;
+  const { axes, values } = table;
+  const { quantity, points } = axes[axis];
+  const at = valueOf(point, quantity);
   const low = segmentOf(points, at);
-  const below = along(table, point, axis + 1, row * points.length + low);
+  const first = row * points.length + low;
+  const isLast = axis + 1 === axes.length;
+  const below = isLast ? values[first] : along(table, point, axis + 1, first);
   if (points.length === 1) return below;
-  const above = along(table, point, axis + 1, row * points.length + low + 1);
+  const above = isLast ? values[first + 1] : along(table, point, axis + 1, first + 1);
   return below + ((above - below) * (at - points[low])) / (points[low + 1] - points[low]);
 }
 
 /** Interpolates along each axis, and extrapolates past its ends. */
 export function lookUp(table: Table, point: TablePoint): number {
-  return along(table, point, 0, 0);
+  return table.axes.length > 0 ? along(table, point, 0, 0) : table.values[0];
 }
