@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { bit, bus, circuit, flipFlop, formatVectors, parseBench, parseVectors } from '../../index.js';
 import { streamVectors } from '../../netlist/formats/vectors.js';
+import { expectOnlyLocatedErrors } from './formats/support.js';
 
 const netlist = circuit('unit', { data: bus(8), go: bit() }, ({ data, go }) => ({
   held: flipFlop(data, { enable: go }),
@@ -91,4 +92,11 @@ test('a long file is counted and checked first, and then read again in place of 
   let sum = 0;
   for (const { data } of vectors) sum += Number(data);
   expect(sum).toBe(2_100_000);
+});
+
+test('a damaged file either loads or gets an error that names it', () => {
+  expectOnlyLocatedErrors('"Run, 3"\ndata,"go"\n0x1f,1\n# hold\n200,0\n', [...'",;\t[]#x'], (bytes) => {
+    parseVectors(String(bytes), netlist, 'damaged');
+    return netlist;
+  });
 });

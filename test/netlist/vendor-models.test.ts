@@ -4,6 +4,7 @@ import { Simulator, analyseTiming, checkEquivalence, toVerilog } from '../../ind
 import { sdfTechnology } from '../../netlist/formats/sdf/technology.js';
 import { parseVerilog } from '../../netlist/formats/verilog-reader/read.js';
 import { needPeers, scratch } from '../support/outside.js';
+import { expectOnlyLocatedErrors } from './formats/support.js';
 
 const read = (...texts: string[]) => parseVerilog(texts.map((text, index) => ({ file: `f${index}.v`, text })));
 
@@ -148,4 +149,9 @@ test('of two files that define a module, the first counts', () => {
     0n,
     ["f2.v:1: an earlier file defines 'c', and that one is used"],
   ]);
+});
+
+test('damaged models either load or get an error that names their file', () => {
+  const parse = (bytes: Buffer) => parseVerilog([{ file: 'damaged', text: String(bytes) }], { top: 'unit' }).netlist;
+  expectOnlyLocatedErrors(`${CELLS}\n${UNIT}`, [...'()[];.#`\'"?*=:'], parse, 600);
 });

@@ -45,6 +45,7 @@ export function expectOnlyLocatedErrors(
   sample: Uint8Array | string,
   pieces: string[],
   parse: (bytes: Buffer) => Netlist,
+  runs = 2000,
 ) {
   const original = Buffer.from(sample).toString('latin1');
   const words = original.split(/[\s,]+/);
@@ -67,7 +68,7 @@ export function expectOnlyLocatedErrors(
       const nets = [...netlist.pinNet, ...netlist.cellOutput, ...netlist.outputs.flatMap((port) => port.nets)];
       expect(nets.filter((net) => !(net >= 0 && net < netlist.netCount))).toEqual([]);
     }),
-    { numRuns: 2000 },
+    { numRuns: runs },
   );
   expect(outcomes).toEqual(new Set(['read', 'refused']));
 }

@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
 import { Simulator, analyseTiming, checkEquivalence } from '../../../index.js';
-import { libertyParts } from '../../../netlist/formats/liberty/read.js';
+import { libertyParts, parseLiberty } from '../../../netlist/formats/liberty/read.js';
 import { parseVerilog } from '../../../netlist/formats/verilog-reader/read.js';
 import { libertyTechnology } from '../../../netlist/technology/liberty.js';
+import { expectOnlyLocatedErrors } from '../formats/support.js';
 import { inputPins, libraryOf, outputPin } from './fixtures.js';
 
 const arc = (related: string, ns: number, type = 'combinational') =>
   `timing() { ${related}; timing_type : ${type}; cell_rise(scalar) { values("${ns}"); } cell_fall(scalar) { values("${ns}"); } }`;
 
-const library = libraryOf(`time_unit : "1ns";
+const CELLS = `time_unit : "1ns";
   type(two) { base_type : array; data_type : bit; bit_width : 2; bit_from : 1; bit_to : 0; downto : true; }
   cell(bank) { ${inputPins('CK, RN')}
     ff_bank(IQ, IQN, 2) { clocked_on : CK; next_state : D; clear : "!RN"; }
@@ -23,7 +24,8 @@ const library = libraryOf(`time_unit : "1ns";
   cell(diode) { pin(P) { direction : inout; } }
   cell(tie) { ${outputPin('Y', '1', 'driver_type : pull_up;')} }
   cell(adder) { ${inputPins('A, B')} ${outputPin('CON', '!(A B)')} ${outputPin('S', 'CON (A + B)')} }
-  cell(uneven) { bus(A) { bus_type : two; direction : input; } ${outputPin('Y', 'A')} }`);
+  cell(uneven) { bus(A) { bus_type : two; direction : input; } ${outputPin('Y', 'A')} }`;
+const library = libraryOf(CELLS);
 
 const read = (body: string) =>
   parseVerilog([{ file: 't.v', text: `module t(input clk, e, input [1:0] a, output [1:0] y); ${body} endmodule` }], {
@@ -58,4 +60,16 @@ test('a pad reads its pin, whichever side drives it', () => {
 
 test('a bus in the function of a single pin is refused', () => {
   expect(() => read('uneven u(.A(a), .Y(y[0]));')).toThrow(/^test\.lib:\d+: .*'A' has 2 bits, where 1 are needed/);
+});
+
+test('damaged buses and banks either load or get an error that names their file', () => {
+  const text = `module t(input clk, e, input [1:0] a, output [1:0] y, output p, q, r); mask m(.A(a), .E(e), .Y(y));
+    bank b(.CK(clk), .RN(e), .D0(e), .D1(e), .Q0(p)); pad d(.A(e), .EN(e), .P(q)); adder u(.A(e), .B(e), .S(r)); endmodule`;
+  const parse = (bytes: Buffer) => {
+    const damaged = [parseLiberty(`library(x) { ${bytes} }`, 'damaged')];
+    const { netlist } = parseVerilog([{ file: 'damaged', text }], { library: libertyParts(damaged) });
+    libertyTechnology(damaged).annotate(netlist);
+    return netlist;
+  };
+  expectOnlyLocatedErrors(CELLS, [...'()[]{};:"!-'], parse, 600);
 });
