@@ -52,12 +52,12 @@ function withRandomDelays(...path: string[]): Prepare {
 }
 
 /** Mapped by Yosys, with OpenSTA's SDF. Icarus takes the cells from the vendor's models, and we from Liberty. */
-function mappedWithSdf(name: string): Prepare {
+function mappedWithSdf(folder: string, name: string): Prepare {
   return async (cwd) => {
     const [file, sdf, liberty] = [join(cwd, 'mapped.v'), join(cwd, 'mapped.sdf'), `${OSU018}.lib`];
-    const source = await loadDesign(referenceCircuit('iscas85', `${name}.bench`));
+    const source = await loadDesign(referenceCircuit(folder, `${name}.bench`));
     writeFileSync(join(cwd, 'source.v'), toVerilog(source, { delays: 'zero' }));
-    const mapping = `synth -flatten -noabc -top ${name}; abc -liberty ${liberty}; opt_clean -purge`;
+    const mapping = `synth -flatten -noabc -top ${name}; dfflibmap -liberty ${liberty}; abc -liberty ${liberty}; opt_clean -purge`;
     run('yosys', ['-q', '-p', `read_verilog source.v; ${mapping}; write_verilog -noattr mapped.v`], { cwd });
     const script = `read_liberty ${liberty}; read_verilog mapped.v; link_design ${name}; write_sdf mapped.sdf; exit\n`;
     writeFileSync(join(cwd, 'sdf.tcl'), script);
@@ -86,7 +86,10 @@ const LARGE = { must: 10, aim: 30 };
 const CASES = [
   { name: 'c6288', cycles: 3000, prepare: withRandomDelays('iscas85', 'c6288.bench'), ...SMALL },
   { name: 'c7552', cycles: 10_000, prepare: withRandomDelays('iscas85', 'c7552.bench'), ...SMALL },
-  { name: 'c7552 on osu018 with SDF', cycles: 6000, prepare: mappedWithSdf('c7552'), ...SMALL },
+  { name: 'c7552 on osu018 with SDF', cycles: 15_000, prepare: mappedWithSdf('iscas85', 'c7552'), ...SMALL },
+  { name: 'c880 on osu018 with SDF', cycles: 60_000, prepare: mappedWithSdf('iscas85', 'c880'), ...SMALL },
+  { name: 'c6288 on osu018 with SDF', cycles: 4000, prepare: mappedWithSdf('iscas85', 'c6288'), ...SMALL },
+  { name: 's38417 on osu018 with SDF', cycles: 2000, prepare: mappedWithSdf('iscas89', 's38417'), ...SMALL },
   { name: 's38417', cycles: 5000, prepare: withRandomDelays('iscas89', 's38417.bench'), ...LARGE },
   { name: 'b17', cycles: 20_000, prepare: withRandomDelays('itc99', 'b17.bench'), ...LARGE },
   { name: 'issue queue, 128 x 8', cycles: 100, prepare: issueQueue, ...LARGE },
