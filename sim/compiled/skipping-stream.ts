@@ -10,7 +10,7 @@ import { Stream } from './stream.js';
 const COMPILING_STEPS_A_NODE = 10_000;
 /** The part of the full stream's time that may go on attempts that come to nothing. */
 const STAKE = 0.25;
-/** A lean stream is made only if it has no more than this part of the logic. */
+/** A lean stream is used only if it has no more than this part of the logic, and of the instructions. */
 const LEAN_ENOUGH = 0.7;
 
 const logicOf = (model: CycleModel): number => liveNodes(model).reduce((sum, isLive) => sum + isLive, 0);
@@ -107,7 +107,7 @@ export class SkippingStream {
     if (leanModel && logicOf(leanModel) <= LEAN_ENOUGH * logicOf(model)) {
       const stream = new Stream(this.netlist, leanModel, this.seed);
       stream.state = Uint8Array.from([...busy.map((bit) => values[bit]), 0]);
-      if (stream.steps < full.steps) return void (this.lean = { stream, busy });
+      if (stream.steps <= LEAN_ENOUGH * full.steps) return void (this.lean = { stream, busy });
     }
     // What was busy so far may be idle in a later part of the run.
     full.forgetMoves();

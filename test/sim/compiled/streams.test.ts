@@ -13,6 +13,7 @@ import { SkippingStream } from '../../../sim/compiled/skipping-stream.js';
 import { Stream } from '../../../sim/compiled/stream.js';
 import { randomRows } from '../../../sim/stimulus.js';
 import { dice } from '../../support/any-cells.js';
+import { clockedNetlist } from '../../support/clocked-cells.js';
 
 const seeds = fc.noShrink(fc.noBias(fc.integer()));
 const numRuns = Number(process.env.GATEWRIGHT_RUNS ?? 30);
@@ -119,4 +120,28 @@ test('idle logic is left out, and comes back in the very cycle that wakes it', (
   );
   expect(totals.leanCycles).toBeGreaterThan(numRuns * BLOCK_CYCLES);
   expect(totals.wakings).toBeGreaterThan(numRuns);
+});
+
+test('four-valued models, latches and buses also lose nothing with their idle logic', () => {
+  let wakings = 0;
+  fc.assert(
+    fc.property(seeds, (seed) => {
+      const { below, pick } = dice(seed);
+      const netlist = clockedNetlist(seed, pick(['flip-flops and buses', 'phases'] as const), 40);
+      const model = cycleModelsOf(netlist).with(pick(['state', 'state and inputs'] as const));
+      if (!model) return;
+      const [plain, skipping] = [new Stream(netlist, model, 1), new SkippingStream(netlist, model, 1, 4)];
+      const row = new Uint8Array(model.inputs.low.length);
+      const outputsOf = (stream: Stream | SkippingStream) =>
+        stream.cycle(row, new Uint8Array(model.outputs.low.length)).join('');
+      for (let cycle = 0; cycle < 200; cycle++) {
+        if (below(8) === 0) row[below(row.length)] = below(model.inputs.high ? 4 : 2);
+        expect(outputsOf(skipping)).toBe(outputsOf(plain));
+      }
+      expect(skipping.state).toEqual(plain.state);
+      wakings += skipping.wakings;
+    }),
+    { numRuns },
+  );
+  expect(wakings).toBeGreaterThan(0);
 });
