@@ -28,7 +28,7 @@ interface Prepared extends Pick<IcarusJob, 'sources' | 'sdf'> {
 type Prepare = (folder: string, cycles: number) => Promise<Prepared>;
 
 /** A rise and a fall for each cell, each from 1 to `most` ps. */
-export function randomDelays(most: number): Technology {
+function randomDelays(most: number): Technology {
   return {
     name: 'random',
     unit: 'ps',
@@ -86,13 +86,13 @@ const LARGE = { must: 10, aim: 30 };
 const CASES = [
   { name: 'c6288', cycles: 3000, prepare: withRandomDelays('iscas85', 'c6288.bench'), ...SMALL },
   { name: 'c7552', cycles: 10_000, prepare: withRandomDelays('iscas85', 'c7552.bench'), ...SMALL },
-  { name: 'c7552 on osu018 with SDF', cycles: 15_000, prepare: mappedWithSdf('iscas85', 'c7552'), ...SMALL },
-  { name: 'c880 on osu018 with SDF', cycles: 60_000, prepare: mappedWithSdf('iscas85', 'c880'), ...SMALL },
-  { name: 'c6288 on osu018 with SDF', cycles: 4000, prepare: mappedWithSdf('iscas85', 'c6288'), ...SMALL },
-  { name: 's38417 on osu018 with SDF', cycles: 2000, prepare: mappedWithSdf('iscas89', 's38417'), ...SMALL },
+  { name: 'c880, osu018, SDF', cycles: 100_000, prepare: mappedWithSdf('iscas85', 'c880'), ...SMALL },
+  { name: 'c6288, osu018, SDF', cycles: 5000, prepare: mappedWithSdf('iscas85', 'c6288'), ...SMALL },
+  { name: 'c7552, osu018, SDF', cycles: 20_000, prepare: mappedWithSdf('iscas85', 'c7552'), ...SMALL },
+  { name: 's38417, osu018, SDF', cycles: 3000, prepare: mappedWithSdf('iscas89', 's38417'), ...SMALL },
   { name: 's38417', cycles: 5000, prepare: withRandomDelays('iscas89', 's38417.bench'), ...LARGE },
   { name: 'b17', cycles: 20_000, prepare: withRandomDelays('itc99', 'b17.bench'), ...LARGE },
-  { name: 'issue queue, 128 x 8', cycles: 100, prepare: issueQueue, ...LARGE },
+  { name: 'issue queue, 128 x 8', cycles: 40, prepare: issueQueue, ...LARGE },
 ];
 
 export default {
@@ -113,15 +113,24 @@ export default {
       const expected = inputs.map((row) => reference.cycle(row).slice());
       for (const row of expected) checksum.add(row);
       const icarus = compileForIcarus({ netlist, ...files, period: PERIOD_PS, inputs, expected }, folder);
-      const ours = (): number => {
-        const command = ['simulate', ...args, ...stimulus, '--period', String(PERIOD_PS)];
+      const ours = (engine: string) => (): number => {
+        const command = ['simulate', ...args, ...stimulus, '--period', String(PERIOD_PS), '--engine', engine];
         const { result } = gatewright<SimulationResult>(command);
         expectSame(`the checksum of ${name}`, result.checksum, checksum.toString());
+        expectSame(`the transitions of ${name}`, result.transitions, reference.engine.transitions);
         return result.seconds;
       };
-      const [seconds, whole, start] = interleaved([ours, () => icarus(cycles), () => icarus(0)]);
+      // Logic without storage has a quicker engine, but a run that writes a waveform takes events all the same.
+      const engines = netlist.clocks.length > 0 ? ['auto'] : ['auto', 'event'];
+      const [whole, start, seconds, onEvents] = interleaved([
+        () => icarus(cycles),
+        () => icarus(0),
+        ...engines.map(ours),
+      ]);
+      const peer = { name: 'Icarus', seconds: whole - start };
       const note = `${cycles} cycles of ${Math.round(reference.engine.transitions / cycles)} transitions`;
-      report({ work: name, ours: seconds, peer: { name: 'Icarus', seconds: whole - start }, must, aim, note });
+      report({ work: name, ours: seconds, peer, must, aim, note });
+      if (onEvents) report({ work: `${name}, --engine event`, ours: onEvents, peer });
     }
   },
 } satisfies Suite;
