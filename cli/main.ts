@@ -5,5 +5,5 @@ import { runCli } from './cli.js';
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
-// Not awaited: once bundled, a chunk that a command loads may import this module, and would wait for it to finish.
+// Not awaited, since this is bundled as a script.
 void runCli(process.argv.slice(2)).then((status) => (process.exitCode = status));

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { lastChange } from './last-change.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-const sources = ['tsconfig.json', 'scripts/bundle.js', ...JSON.parse(readFileSync('tsconfig.json', 'utf8')).include];
+const sources = ['tsconfig.json', 'scripts', ...JSON.parse(readFileSync('tsconfig.json', 'utf8')).include];
 if (process.argv.includes('--if-stale') && lastChange('dist/.built') > Math.max(...sources.map(lastChange)))
   process.exit(0);
 
