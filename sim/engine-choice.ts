@@ -9,6 +9,8 @@ import type { RunOptions } from './run-record.js';
 
 export const ENGINE_CHOICES = ['auto', 'event'] as const;
 export const MOST_THREADS = 256;
+/** The event engine is through a shorter run before a merging one has been built. */
+const LEAST_MERGED = { cycles: 16, cellCycles: 1_000_000 };
 /** Latches are slow to compile. With this many cells that is felt, and so few cycles do not repay it. */
 const MANY_CELLS = 20_000;
 const FEW_CYCLES = 512;
@@ -18,8 +20,8 @@ export interface EngineChoice {
   readonly options: RunOptions;
   /** The notes on the delays, if nothing that was asked for needs the event engine. */
   readonly compiled?: { readonly notes: readonly string[] };
-  /** Otherwise, the way to merge waveforms, if the design allows that. */
-  readonly merging?: () => MergePlan | undefined;
+  /** Otherwise, the way to merge waveforms, if the design allows that and so many cycles repay it. */
+  readonly merging?: (cycles: number) => MergePlan | undefined;
 }
 
 function takeNoTime({ rise, fall, sinkWire, driverWire, cases, outputWires, checks }: Delays): boolean {
@@ -48,5 +50,10 @@ export function chooseEngine(design: Design, options: RunOptions, cycles = Infin
   const delays = technology.annotate(design.gates);
   const kept = { ...options, delays: { name: technology.name, unit: technology.unit, annotate: () => delays } };
   if (takeNoTime(delays)) return { options: kept, compiled: { notes: delays.notes } };
-  return { options: kept, merging: () => planMerge(design.gates, delays, periodTicks) };
+  const isLong = (cycles: number): boolean =>
+    cycles >= LEAST_MERGED.cycles && cycles * design.gates.cellCount >= LEAST_MERGED.cellCycles;
+  return {
+    options: kept,
+    merging: (cycles) => (isLong(cycles) ? planMerge(design.gates, delays, periodTicks) : undefined),
+  };
 }

@@ -97,7 +97,7 @@ function runVectors(design: Design, vectors: Iterable<Vector>, choice: EngineCho
   const { options, compiled } = choice;
   const all = Array.isArray(vectors) ? (vectors as readonly Vector[]) : undefined;
   // Merging reads ahead, and `onCycle` may be making the vectors to come.
-  const plan = all && !options.onCycle && choice.merging?.();
+  const plan = all && !options.onCycle && choice.merging?.(all.length);
   if (plan) return runMerged(design, { cycles: all.length, rows: () => vectorRows(design.gates, all) }, options, plan);
   const start = (first: Vector): VectorRun =>
     compiled && !design.gates.clocks.some(({ name }) => Object.hasOwn(first, name))
@@ -116,7 +116,7 @@ function runRandom(design: Design, cycles: number, { options, compiled, merging 
     throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${cycles}`);
   if (compiled) return runRandomCompiled(design, cycles, options, compiled.notes);
   const seed = options.seed ?? DEFAULTS.seed;
-  const plan = merging?.();
+  const plan = merging?.(cycles);
   if (plan) return runMerged(design, { cycles, rows: () => randomRows(design.gates, seed) }, options, plan);
   const run = new ClockedRun(design, options, { tracesUnknowns: options.whyX !== undefined });
   const record = new RunRecord(run, options, cycles);

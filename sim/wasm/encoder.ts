@@ -1,4 +1,5 @@
 import { OP } from './opcodes.js';
+import { InputError } from '../../netlist/errors.js';
 
 export const I32 = 0x7f;
 export const I64 = 0x7e;
@@ -145,7 +146,13 @@ export function encodeModule(
 }
 
 export function memoryOf(bytes: number): WebAssembly.Memory {
-  return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+  try {
+    return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+  } catch {
+    // Node reserves 10 GB of addresses for each memory, however small.
+    const remedy = 'Under `ulimit -v`, set NODE_OPTIONS=--disable-wasm-trap-handler';
+    throw new InputError(`there is no room for a simulation of ${Math.ceil(bytes / 2 ** 20)} MB. ${remedy}`);
+  }
 }
 
 /** `Exports` states the exported functions' types, which nothing checks. */

@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { scratch } from '../support/outside.js';
+import { ROOT, scratch } from '../support/outside.js';
 
 const PIPE = 'INPUT(a)\nOUTPUT(y)\nq = DFF(a)\ny = NOT(q)\n';
 const CHECKED = `import { bit, circuit, flipFlop } from 'gatewright';
@@ -72,4 +73,14 @@ test('both engines write the same rows, and the JSON says which one ran', () => 
   expect(auto).toMatchObject({ engine: 'compiled', threads: 1, checksum: event.checksum });
   expect(read('auto.csv')).toBe(read('event.csv'));
   expect(read('auto.csv').split('\n')).toHaveLength(302);
+});
+
+test('a limit on virtual memory gets a message with the remedy, and the remedy works', ({ skip }) => {
+  const { run } = scratch({ 'pipe.bench': PIPE });
+  const command = [process.execPath, join(ROOT, 'dist/cli/main.js'), 'simulate', 'pipe.bench', '--random', '1'];
+  const limited = (setting: string) => run('sh', '-c', `ulimit -v 8000000 && ${setting} "$@"`, 'sh', ...command);
+  const { status, stderr } = limited('');
+  skip(status === 0, 'this Node does without the addresses');
+  expect([status, stderr]).toEqual([2, expect.stringContaining('there is no room')]);
+  expect(limited(/NODE_OPTIONS=\S+/.exec(stderr)?.[0] ?? '').status).toBe(0);
 });
