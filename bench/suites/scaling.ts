@@ -63,12 +63,11 @@ function runCase({ name, circuit, command, cycles = 0 }: Case, { folder, report 
   };
   reportGrowth(`${name}, whole command`, small.seconds, large.seconds, `; ${small.megabytes} to ${large.megabytes} MB`);
   if (large.megabytes > MOST_COST_PER_GATE * GROWTH * small.megabytes) throw new Error(`${name} takes too much memory`);
-  if (!small.simulating || !large.simulating || cycles === 0) return;
+  if (!small.simulating || !large.simulating) return;
 
   const longer = measure(command(files[0], GROWTH * cycles));
   const memory = `; ${GROWTH}x the cycles, ${small.megabytes} to ${longer.megabytes} MB`;
-  // The long run has warmed up as far as the large one has.
-  reportGrowth(`${name}, its cycles alone`, (longer.simulating ?? 0) / GROWTH, large.simulating, memory);
+  reportGrowth(`${name}, its cycles alone`, small.simulating, large.simulating, memory);
   if (longer.megabytes > MOST_MEMORY_FOR_MORE_CYCLES * small.megabytes)
     throw new Error(`the memory of ${name} grows with its cycles`);
 }
