@@ -35,6 +35,23 @@ function similarState(graph: Graph, state: readonly StateBit[]): Tuple[] {
   return [...byShape.values()].flatMap(tuplesOf);
 }
 
+/** Lays narrow tuples of state end to end where their logic looks alike, as that of a memory's rows does. */
+function joinNarrow(graph: Graph, tuples: readonly Tuple[], nextOf: Int32Array): Tuple[] {
+  const joined: Tuple[] = [];
+  const open = new Map<number, Tuple>();
+  const endOf = (tuple: Tuple): number => 1 + tuple.findLastIndex((literal) => literal !== NONE);
+  for (const tuple of tuples) {
+    const shape = through(tuple, nextOf).reduce(
+      (sum, next) => mix(sum + (next === NONE ? 0 : shapeOf(graph, next, SHAPE_DEPTH))),
+      0,
+    );
+    const [word, width] = [open.get(shape), endOf(tuple)];
+    if (word && endOf(word) + width <= LANES) word.splice(endOf(word), width, ...tuple.slice(0, width));
+    else open.set(shape, joined[joined.push(tuple.slice()) - 1]);
+  }
+  return joined;
+}
+
 /**
  * Follows tuples back from the outputs and round through the registers, always the widest first, to see which nodes are
  * used side by side. State that this misses is grouped by the look of its logic. A group may depend on itself.
@@ -77,5 +94,9 @@ export function guessGroups(model: CycleModel): Tuple[] {
     state.filter(({ current }) => groups.groupOf[current >> 1] === NONE),
   ).forEach(propose);
   follow();
-  return groups.members;
+  const isState = (tuple: Tuple): boolean => nextOf[firstNode(tuple)] !== NONE;
+  return [
+    ...groups.members.filter((tuple) => !isState(tuple)),
+    ...joinNarrow(graph, groups.members.filter(isState), nextOf),
+  ];
 }
