@@ -13,6 +13,8 @@ export const LIMITS = {
   nets: 12_000_000,
   /** Counted again in each module instance that they pass through. */
   namedBits: 40_000_000,
+  /** Of every operand and result. */
+  expressionBits: 100_000_000,
   expressionDepth: 256,
   busWidth: 65_536,
   fanIn: 4096,

@@ -8,6 +8,8 @@ import { LIMITS, sizeText } from './limits.js';
 export type Text = string | Iterable<string>;
 
 const [LINE_FEED, RETURN] = [10, 13];
+/** A no-break space, from text that was pasted, and a byte-order mark, from files that were joined. */
+const UNSEEN_SPACES = [0xa0, 0xfeff];
 const SMALLEST_PIECE = 1 << 15;
 
 /** UTF-16 shows in its byte-order mark or, since these formats open with ASCII, in where its zero bytes fall. */
@@ -135,8 +137,10 @@ export class TextCursor {
       this.at = at;
       if (at >= text.length) {
         if (!this.nextPiece()) return true;
-      } else if (text[at] !== '/') return true;
-      else if (text[at + 1] === '/') this.at = this.endOfLine();
+      } else if (text[at] !== '/') {
+        if (!UNSEEN_SPACES.includes(text.charCodeAt(at))) return true;
+        this.at++;
+      } else if (text[at + 1] === '/') this.at = this.endOfLine();
       else if (text[at + 1] !== '*') return true;
       else if (!this.skipBlockComment()) return false;
     }

@@ -161,7 +161,7 @@ class BlifReader {
   private netNamed(id: number, nameLength: number): number {
     const { model } = this;
     if (id === model.namedNets.length) {
-      if (id >= LIMITS.cells) this.fail(`a model may name at most ${LIMITS.cells} nets`);
+      if (id >= LIMITS.nets) this.fail(`a model may name at most ${LIMITS.nets} nets`);
       if (nameLength > LIMITS.nameLength) this.checkedName(model.netNames.nameOf(id));
       model.namedNets.push(model.addNet());
     }

@@ -6,6 +6,9 @@ import { bitName } from '../names.js';
 import { type Netlist, type Port, allInputPorts } from '../netlist.js';
 
 export const OPENS_LIKE_FORMULA = /^'*[=+\-@]/;
+const REMARKS = /^(comment|remark|note|description)s?$/i;
+/** As data frames write whole numbers. Three zeros may be a thousand. */
+const ZERO_FRACTION = /^(\d+)\.00?$/;
 const INDEXED = /^(.+)\[(-?\d{1,9})\]$/;
 
 /** What a heading stands for: a port, one bit of a port, or a bus whose bits are ports. */
@@ -76,7 +79,10 @@ export class ColumnFinder {
 
 /** The columns of one vector file. */
 export class Columns {
-  private readonly columns: readonly Column[];
+  /** Undefined for a column of remarks. */
+  private readonly columns: readonly (Column | undefined)[];
+  /** Remarks at the end of a row may be left out. */
+  private readonly leastCells: number;
   /** For each port, which bits have a column. */
   private readonly given = new Map<Port, Uint8Array>();
   /** The ports that are not simply one column, and their levels in this row. */
@@ -87,6 +93,7 @@ export class Columns {
 
   constructor(headings: readonly string[], finder: ColumnFinder) {
     this.columns = headings.map((heading) => {
+      if (REMARKS.test(heading) && !finder.find(heading)) return undefined;
       const column = finder.find(heading) ?? finder.refuse(heading);
       for (const { port, to, width } of column.parts) {
         const bits = getOrCreate(this.given, port, () => new Uint8Array(port.width)).subarray(to, to + width);
@@ -96,21 +103,25 @@ export class Columns {
       }
       return column;
     });
-    this.levels = new Uint8Array(this.columns.reduce((most, { width }) => Math.max(most, width), 0));
+    this.leastCells = this.columns.findLastIndex(Boolean) + 1;
+    this.levels = new Uint8Array(this.columns.reduce((most, column) => Math.max(most, column?.width ?? 0), 0));
     this.blank = Object.fromEntries([...this.given.keys()].map(({ name }) => [name, '']));
   }
 
   vectorOf(cells: readonly string[]): Record<string, string | number> {
     const { columns, levels, assembled } = this;
-    if (cells.length !== columns.length) {
+    if (cells.length < this.leastCells || cells.length > columns.length) {
       const values = `${cells.length} value${cells.length === 1 ? '' : 's'}`;
       throw new InputError(`this row has ${values}, but the header names ${columns.length}`);
     }
     const vector = { ...this.blank };
     for (let index = 0; index < cells.length; index++) {
-      const { name, width, parts } = columns[index];
-      writeLevels(cells[index], width, name, levels, 0);
-      if (name === parts[0].port.name) vector[name] = cells[index];
+      const column = columns[index];
+      if (!column) continue;
+      const { name, width, parts } = column;
+      const value = cells[index].includes('.') ? cells[index].replace(ZERO_FRACTION, '$1') : cells[index];
+      writeLevels(value, width, name, levels, 0);
+      if (name === parts[0].port.name) vector[name] = value;
       else for (const part of parts) (assembled.get(part.port) as Levels)[part.to] = levels[part.from];
     }
     assembled.forEach((bits, { name }) => (vector[name] = levelsToValue(bits)));

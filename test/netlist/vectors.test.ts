@@ -21,6 +21,8 @@ test.each([
   ['blank rows and trailing separators', '\ndata,go,\n,,\n0x1f,1,\n\n200,0,\n,\n'],
   ['a title row', 'Stimulus for run 3, exported\ndata,go\n0x1f,1\n200,0\n'],
   ['a separator hint', 'sep=;\ndata;go\n0x1f;1\n200;0\n'],
+  ['a column of remarks', 'data,go,Notes\n0x1f,1,"load, first"\n200,0,\n'],
+  ['whole numbers with a point', 'data,go\n0x1f,1.0\n200.00,0.0\n'],
   ['comments', '# by hand\ndata,go\n0x1f,1\n# now hold\n200,0\n'],
 ])('%s', (_, text) => {
   expect(parseVectors(text, netlist).vectors).toEqual(CLEAN);
@@ -32,6 +34,7 @@ test.each([
   ['data,go\n1\n', /^v\.csv:2: this row has 1 value, but the header names 2/],
   ['data,go\n,1\n', /^v\.csv:2: '' is no value for 'data'/],
   ['data,go\n1,1\n#VALUE!,0\n', /^v\.csv:3: '#VALUE!' is no value/],
+  ['data,go\n1.000,1\n', /^v\.csv:2: '1\.000' is no value/],
   ['data,clk\n1,2\n', /'2' is too wide for 'clk'/],
   ['data,held\n1,1\n', /'held' is an output/],
   ['data,DATA\n1,1\n', /appears twice/],

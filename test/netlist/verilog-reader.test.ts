@@ -217,6 +217,10 @@ test.each([
   ],
   ['`define A `A `A\nassign y = `A;', /^t\.v:3: macros and includes may nest at most 64 deep/],
   ['`include "missing.vh"', /^t\.v:2: `include: missing\.vh: cannot read it/],
+  ["wire [65535:0] w = a << {65536{1'b1}};", /^t\.v:2: a design's expressions may have at most 100000000 bits/],
+  ["assign y = 65536'd0;".repeat(2000), /^t\.v:2: a design's numbers may have at most 100000000 bits/],
+  ['buf (weak0, weak1) (y, a);', /^t\.v:2: drive strengths other than strong are not modelled/],
+  ['`protected', /^t\.v:2: what follows is encrypted/],
   ['/* open', /^t\.v:2: this comment is not closed/],
 ])('%.40s gets a located error', (body, message) => {
   expect(() => inModule('input a, output y', body)).toThrow(message);
@@ -329,6 +333,7 @@ test.each([
     '0001',
   ],
   ['parameters past 32 bits', '', "localparam P = 40'hf00000000f & 40'h5000000003; assign y = P[39:36];", '0101'],
+  ['no-break spaces and a second byte-order mark', '', '\uFEFFassign\u00a0y =\u00a0a;', '0010'],
   ['filling constants', '', "assign y[3:2] = '1, y[1:0] = 'z;", '11zz'],
   ['system tasks', '', 'initial $display("%d;", a); wire vectored [1:0] w = a; assign y = w;', '0010'],
   [

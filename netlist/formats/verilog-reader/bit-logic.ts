@@ -85,6 +85,7 @@ export class BitLogic {
   }
 
   multiply(a: readonly Bit[], b: readonly Bit[]): Bit[] {
+    this.countStages(a, b);
     const row = (by: Bit, shift: number): Bit[] =>
       a.map((_, index) => this.gate('and', [a[index - shift] ?? ZERO, by]));
     return b.reduce(
@@ -95,11 +96,17 @@ export class BitLogic {
 
   /** Towards the low end for a direction of 1, and towards the high end for -1. */
   shift(word: readonly Bit[], distance: readonly Bit[], direction: number, filling: Bit): Bit[] {
+    this.countStages(word, distance);
     const stage = (bits: Bit[], by: Bit, place: number): Bit[] =>
       by === ZERO
         ? bits
         : bits.map((own, index) => this.choose(by, bits[index + direction * 2 ** place] ?? filling, own));
     return distance.reduce(stage, [...word]);
+  }
+
+  /** Each bit of `by` that may be 1 costs a whole word. */
+  private countStages(word: readonly Bit[], by: readonly Bit[]): void {
+    this.wiring.countBits(word.length * by.filter((bit) => bit !== ZERO).length);
   }
 }
 

@@ -58,10 +58,12 @@ function parseLiteral(tokens: Tokens, position: number, first?: string, based?: 
   if (width < 1 || width > LIMITS.busWidth) tokens.fail(`a number may have 1 to ${LIMITS.busWidth} bits, not ${width}`);
   if (digits.slice(0, -width).includes('1'))
     tokens.sources.warn(position, `${first}${based} does not fit in ${width} bits, and is cut`);
+  if (isSized) tokens.countBits(width);
   if (based !== undefined) tokens.next();
   const levelOf = (digit: string): number => (digit === 'x' ? X : digit === 'z' ? Z : Number(digit));
   const filling = levelOf(digits[0]) > ONE ? digits[0] : '0';
-  const levels = new Uint8Array(width).map((_, bit) => levelOf(digits[digits.length - 1 - bit] ?? filling));
+  const levels = new Uint8Array(width).fill(levelOf(filling));
+  for (let bit = 0; bit < Math.min(width, digits.length); bit++) levels[bit] = levelOf(digits[digits.length - 1 - bit]);
   return { op: 'literal', levels, isSigned, isSized };
 }
 

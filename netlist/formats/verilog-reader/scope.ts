@@ -109,6 +109,7 @@ export class Scope {
   targets(expr: Expr): readonly number[] {
     const drivenOf = (name: string): readonly number[] => {
       const { nets, driven = nets } = this.variable(name);
+      if (typeof expr === 'string') this.wiring.countBits(driven.length);
       return driven;
     };
     if (typeof expr === 'string' && !this.constants.has(expr)) return drivenOf(expr);
@@ -240,6 +241,7 @@ export class Scope {
 
   private evaluate(expr: Expr, shape: Shape): readonly Bit[] {
     const bits = this.unextended(expr, shape);
+    this.wiring.countBits(Math.max(bits.length, shape.width));
     if (bits.length >= shape.width) return bits.length > shape.width ? bits.slice(0, shape.width) : bits;
     const unsized = typeof expr !== 'string' && expr.op === 'literal' && !expr.isSized ? expr.levels : [];
     const isOpenEnded = unsized.length === 1 || unsized[unsized.length - 1] > ONE;

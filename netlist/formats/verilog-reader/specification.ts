@@ -21,6 +21,8 @@ import type { Sources } from './sources.js';
 import type { Specification } from './specified-part.js';
 import type { Wiring } from './wiring.js';
 
+const MOST_PATHS = 100_000;
+
 /** A module's `specify` block, with its buses split into bits and its delays worked out. */
 export function specificationOf(module: Module, constants: Constants, wiring: Wiring, sources: Sources): Specification {
   const pinsOf = (expr: Expr): string[] => {
@@ -28,10 +30,11 @@ export function specificationOf(module: Module, constants: Constants, wiring: Wi
     const declaration = module.declarations.get(name);
     if (!declaration?.direction) throw new InputError('a specify block can only name ports');
     const { left, right, width } = boundsOf(declaration.range, constants);
-    const scope = new Scope(wiring, ROOT_SCOPE);
+    wiring.countBits(width);
+    const [scope, port] = [new Scope(wiring, ROOT_SCOPE), makePort(name, range(width))];
     for (const entry of constants) scope.constants.set(...entry);
-    scope.variables.set(name, { nets: range(width), left, right });
-    return scope.targets(expr).map((bit) => bitName(makePort(name, range(width)), bit));
+    scope.variables.set(name, { nets: port.nets, left, right });
+    return scope.targets(expr).map((bit) => bitName(port, bit));
   };
   const termOf = (expr: Expr, pin: (name: string) => Term): Term => {
     const inner = (part: Expr): Term => termOf(part, pin);
@@ -55,6 +58,7 @@ export function specificationOf(module: Module, constants: Constants, wiring: Wi
     const condition = conditions.length > 0 ? allOf(conditions.map(conditionFrom)) : undefined;
     return pinsOf(signal).map((pin) => ({ pin, edge, condition }));
   };
+  let pathCount = 0;
   return {
     paths: module.paths.flatMap(({ position, from, to, isParallel, delays, edge, condition, isIfNone }) =>
       sources.at(position, () => {
@@ -69,6 +73,8 @@ export function specificationOf(module: Module, constants: Constants, wiring: Wi
           rank: isIfNone ? 1 : 0,
         };
         const isBitToBit = isParallel && inputs.length === targets.length;
+        if ((pathCount += inputs.length * (isBitToBit ? 1 : targets.length)) > MOST_PATHS)
+          throw new InputError(`a module may have at most ${MOST_PATHS} paths between bits`);
         return inputs.flatMap((source, index) =>
           (isBitToBit ? [targets[index]] : targets).map((target) => ({ from: source, to: target, arcs, guard })),
         );

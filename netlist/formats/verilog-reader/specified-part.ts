@@ -1,5 +1,5 @@
 import { constant, operand } from '../../cells.js';
-import { range } from '../../collections.js';
+import { groupBy, range } from '../../collections.js';
 import { type Condition, type Guard, arcCases, composed, pinIsHigh } from '../../conditions.js';
 import { InputError } from '../../errors.js';
 import type { Part, PartCheck, PartEdge, PartOutput } from '../../library.js';
@@ -45,7 +45,7 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
       port.nets.map((net, bit): [number, string] => [net, bitName({ ...port, range: undefined }, bit)]),
     );
   const inputs = new Map(portBits('inputs'));
-  const inputNames = [...inputs.values()];
+  const inputNames = new Set(inputs.values());
   const internals: PartOutput[] = [];
   const ownArcs = (cell: number): Arcs[] =>
     range(inputsOf(netlist, cell).length).map(
@@ -99,7 +99,7 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
   const overInputs = (condition?: Condition): Condition | undefined =>
     condition &&
     composed(condition, (name) => {
-      const net = inputNames.includes(name) ? undefined : innerNets.get(name);
+      const net = inputNames.has(name) ? undefined : innerNets.get(name);
       const cone = new Cone(netlist);
       const expression = net === undefined ? undefined : cone.functionOf(net);
       const isOfInputs = cone.isSmall && cone.leaves.every((leaf) => inputs.has(leaf));
@@ -121,10 +121,11 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
     return { ...output, arcs: timed.map(({ worst }) => worst), cases: timed.map(({ cases }) => cases) };
   };
 
+  const pathsTo = groupBy(paths, ({ to }) => to);
   const outputs = portBits('outputs').map(([net, pin]): PartOutput => {
-    const toHere = paths.filter(({ to }) => to === pin);
+    const toHere = pathsTo.get(pin) ?? [];
     const last = cellFor(net, pin);
-    const isPlain = last.type.role === 'gate' && last.type.pins.every((name) => inputNames.includes(name));
+    const isPlain = last.type.role === 'gate' && last.type.pins.every((name) => inputNames.has(name));
     const type = { ...last.type, name: netlist.name, isFree: false };
     return withPaths({ ...last, type }, toHere, isPlain ? [0, 0] : slowest(toHere.map(({ arcs }) => arcs)));
   });
@@ -133,7 +134,7 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
   const seen = (side: PartEdge): PartEdge => ({ ...side, condition: overInputs(side.condition) });
   return {
     name: netlist.name,
-    inputs: inputNames,
+    inputs: [...inputNames],
     outputs,
     ignored,
     internals,

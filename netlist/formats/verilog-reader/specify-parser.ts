@@ -1,3 +1,4 @@
+import { cachedPer } from '../../collections.js';
 import type { Expr, Module, TimedEvent } from './ast.js';
 import { parseBindings, parseExpression, parsePrimary, parseTriple } from './expression-parser.js';
 import type { Tokens } from './tokens.js';
@@ -31,7 +32,10 @@ function parseEvent(tokens: Tokens): TimedEvent {
 const onlyWhile = (event: TimedEvent, condition?: Expr): TimedEvent =>
   condition === undefined ? event : { ...event, conditions: [...(event.conditions ?? []), condition] };
 
-function parseCheck(tokens: Tokens, { checks, items }: Module): void {
+const delayedCopiesIn = cachedPer<Module, Set<string>>(() => new Set());
+
+function parseCheck(tokens: Tokens, module: Module): void {
+  const { checks, items } = module;
   const { position } = tokens;
   const form = CHECKS.get(tokens.next());
   const after = <T>(parse: (from: Tokens) => T): T => {
@@ -64,8 +68,9 @@ function parseCheck(tokens: Tokens, { checks, items }: Module): void {
   // The nets that get delayed copies would otherwise have no driver.
   [first, second].forEach(({ signal }, index) => {
     const target = delayedCopies[index];
-    const isNew = !items.some((item) => item.kind === 'assign' && item.target === target);
-    if (target && isNew) items.push({ kind: 'assign', position, target, value: signal, allowsImplicitNets: true });
+    if (target === undefined || delayedCopiesIn(module).has(JSON.stringify(target))) return;
+    delayedCopiesIn(module).add(JSON.stringify(target));
+    items.push({ kind: 'assign', position, target, value: signal, allowsImplicitNets: true });
   });
   tokens.skipPast(';');
 }

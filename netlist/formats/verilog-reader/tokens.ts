@@ -14,6 +14,7 @@ export class Tokens {
   attributes?: Map<string, string>;
   private depth = 0;
   private count = 0;
+  private bits = 0;
 
   constructor(
     readonly sources: Sources,
@@ -81,6 +82,12 @@ export class Tokens {
   /** After an error that parsing goes on from. */
   unwind(): void {
     this.depth = 0;
+  }
+
+  /** A few characters can ask for a very wide number. */
+  countBits(bits: number): void {
+    if ((this.bits += bits) > LIMITS.expressionBits)
+      this.fail(`a design's numbers may have at most ${LIMITS.expressionBits} bits in all`);
   }
 
   checkDepth(depth: number): void {

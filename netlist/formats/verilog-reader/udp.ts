@@ -8,6 +8,7 @@ import type { Sources } from './sources.js';
 
 const MOST_INPUTS = 8;
 const MOST_FLIP_FLOP_INPUTS = 6;
+const MOST_ROWS = 10_000;
 const EDGES: Record<string, string> = { r: '01', f: '10', p: '01', n: '10', '*': '??' };
 
 /** A user-defined primitive as a cell, and which of its inputs the cell reads. */
@@ -61,6 +62,7 @@ export function primitiveOf(udp: Module, tied: readonly (number | undefined)[], 
   const [output, ...names] = udp.ports;
   const fail = (cause: string): never => sources.fail(udp.position, `primitive ${quote(udp.name)} ${cause}`);
   const isSequential = udp.declarations.get(output)?.isReg === true;
+  if ((udp.table?.length ?? 0) > MOST_ROWS) fail(`may have at most ${MOST_ROWS} rows`);
   const allRows = parseRows(udp, names.length, isSequential, sources);
   // A notifier only ever spoils the state after a timing violation.
   const tested = range(names.length).filter(

@@ -21,6 +21,7 @@ export class Wiring {
   /** For each plain assignment: its target, source, scope and line. */
   private readonly copies = new IntList();
   private readonly pulls: Pull[] = [];
+  private bitsWorked = 0;
   private floating = NONE;
   private unknown = NONE;
 
@@ -38,6 +39,12 @@ export class Wiring {
   newNet(): number {
     if (this.draft.netKind.length > LIMITS.nets) throw new InputError(`a design may have at most ${LIMITS.nets} nets`);
     return this.draft.addNet();
+  }
+
+  /** Wide expressions can take long without making a single cell. */
+  countBits(bits: number): void {
+    if ((this.bitsWorked += bits) > LIMITS.expressionBits)
+      throw new InputError(`a design's expressions may have at most ${LIMITS.expressionBits} bits in all`);
   }
 
   /** The net for a constant level. Nothing drives the one for z, and a gate that reads it gives x. */
@@ -96,7 +103,8 @@ export class Wiring {
   }
 
   pull(net: number, level: number): void {
-    this.pulls.push({ net, level, where: { ...this.where } });
+    if (this.pulls.push({ net, level, where: { ...this.where } }) > LIMITS.cells)
+      throw new InputError(`a design may have at most ${LIMITS.cells} cells`);
   }
 
   finish(): Netlist {
