@@ -13,7 +13,7 @@ const MOST_DRAWINGS = 3;
  * proof are kept: the next question pays only for the gates that are new, and SAT can ask them for lemmas.
  */
 export class BddProver {
-  /** The work done in attempts at whole questions. */
+  /** The work done in attempts at whole questions, and on lemmas. */
   steps = 0;
   /** The last used comes first. */
   private kept: Drawing[] = [];
@@ -39,10 +39,12 @@ export class BddProver {
   }
 
   /** A few of the literals that can never all be true. */
-  contradictionAmong(literals: readonly Literal[]): Literal[] | undefined {
+  contradictionAmong(literals: ArrayLike<Literal>): Literal[] | undefined {
     this.forgetLargest();
     for (const drawing of this.kept) {
+      const before = drawing.bdds.steps;
       const found = drawing.contradictionAmong(literals);
+      this.steps += drawing.bdds.steps - before;
       if (found) return found;
     }
     return undefined;

@@ -59,9 +59,11 @@ export class Drawing {
   }
 
   /** A few of the literals that cannot all be true, if the diagrams show that there are such. */
-  contradictionAmong(literals: readonly Literal[]): Literal[] | undefined {
+  contradictionAmong(literals: ArrayLike<Literal>): Literal[] | undefined {
     const { bdds } = this;
-    const known = literals.filter((literal) => this.has(literal >> 1));
+    const known: Literal[] = [];
+    for (let index = 0; index < literals.length; index++)
+      if (this.has(literals[index] >> 1)) known.push(literals[index]);
     bdds.allow(CONTRADICTION_ALLOWANCE);
     return unlessTooMuchWork(() => {
       // A literal joins only when an example of the others breaks it, which keeps the set and its diagram small.

@@ -10,11 +10,13 @@ import type { Model } from './sampler.js';
 const FEW_PARTS = 4;
 /** In nodes. */
 const NEAR_WINDOWS = [40, 300];
+const FAR_WINDOW = 2000;
 const FIRST_REACH = 40;
-const MOST_LEMMAS = 100;
+/** In conflicts. A lemma about two nodes serves many questions; a run of longer ones means that a diagram is missing. */
+const [SHORT_LEMMA_COST, LONG_LEMMA_COST] = [0.25, 10];
 const PATIENT_CONFLICTS = 2000;
 /** Credit, in conflicts: to start with, for a hard question answered, and for any that is asked. */
-const [FIRST_CREDIT, REWARD, TRICKLE] = [4000, 500, 20];
+const [FIRST_CREDIT, REWARD, TRICKLE] = [2000, 500, 20];
 const STEPS_IN_A_CONFLICT = 200;
 const QUICK_CONFLICTS = 100;
 /** Beyond this, a general solver's better search makes up for its looking at everything. */
@@ -72,6 +74,8 @@ export class Prover {
     const { bdds, solver } = this;
     const quick = this.searchWholeCone(a, b, Math.min(conflicts, QUICK_CONFLICTS), onModel);
     if (quick !== 'unknown') return quick;
+    if (isPromising && this.search(a, b, this.gather(a, b, FAR_WINDOW), QUICK_CONFLICTS) === 'unsatisfiable')
+      return 'unsatisfiable';
     const isPatient = isPromising && this.credit > 0;
     const work = (): number => solver.conflicts + bdds.steps / STEPS_IN_A_CONFLICT;
     const before = work();
@@ -97,7 +101,7 @@ export class Prover {
     let axioms: readonly Literal[] = this.gather(a, b, FIRST_REACH);
     let isExcused = bdds.hasDiagrams ? bdds.explains : undefined;
     cone.mayGrow = true;
-    for (let lemmas = 0; lemmas < MOST_LEMMAS;) {
+    for (let spent = 0; spent <= conflicts;) {
       const answer = this.search(a, b, axioms, conflicts, isExcused);
       if (answer === 'unsatisfiable') return answer;
       const nearby = this.partsNearCone();
@@ -109,9 +113,10 @@ export class Prover {
       if (isExcused) {
         // What diagrams know of control logic so serves data paths, where they would grow too large.
         const impossible = bdds.contradictionAmong(solver.model());
-        if (impossible) solver.forbid(impossible);
-        else isExcused = undefined;
-        lemmas++;
+        if (impossible) {
+          solver.forbid(impossible);
+          spent += impossible.length <= 2 ? SHORT_LEMMA_COST : LONG_LEMMA_COST;
+        } else isExcused = undefined;
       } else if (axioms.length === this.axioms.parts.length) {
         handOver(onModel, model);
         return answer;

@@ -10,9 +10,9 @@ export type Pair = readonly Literal[];
 /** An assignment that may leave inputs free. */
 export type Model = (input: number) => number | undefined;
 
-/** Words of patterns in a batch. A huge graph takes fewer, to save memory. */
-const [WIDE, NARROW, MOST_WIDE_NODES] = [8, 4, 2_000_000];
-const [FEWEST_BATCHES, MOST_BATCHES] = [8, 256];
+/** Words of patterns in a batch. A large graph takes fewer, to stay in the cache. */
+const [WIDE, NARROW, MOST_WIDE_NODES] = [8, 4, 50_000];
+const [FEWEST_BATCHES, MOST_BATCHES] = [8, 32];
 /** A batch that makes fewer new classes than this has not paid for itself. */
 const WORTHWHILE_SPLITS = 2;
 const MOST_REPAIR_EFFORT = 500_000;

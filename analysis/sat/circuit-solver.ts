@@ -77,9 +77,9 @@ export class CircuitSolver {
     return this.values[2 * node] === UNSET ? undefined : this.values[2 * node];
   }
 
-  /** The literals that the last model makes true. */
-  model(): Literal[] {
-    return Array.from(this.trail.subarray(0, this.assigned));
+  /** The literals that the last model makes true, until the next question. */
+  model(): Int32Array {
+    return this.trail.subarray(0, this.assigned);
   }
 
   /** Takes it as a lasting fact that these literals, each of a different node, are never all true. */

@@ -21,21 +21,27 @@ export function familyOf(name: string): string {
  */
 export class BiasedBits {
   private readonly lanesAt = new Map<string, Int32Array>();
+  /** Neighbouring inputs are mostly of one family, which saves looking it up. */
+  private last?: { family: string; lanes: Int32Array };
 
   constructor(readonly random: () => number) {}
+
+  private readonly drawLanes = (): Int32Array => {
+    const drawn = new Int32Array(DENSITIES);
+    for (let lane = 0; lane < LANES; lane++) drawn[this.random() & (DENSITIES - 1)] |= 1 << lane;
+    return drawn;
+  };
 
   /** Draws new densities. */
   reshuffle(): void {
     this.lanesAt.clear();
+    this.last = undefined;
   }
 
   word(family: string): number {
     const { random } = this;
-    const lanes = getOrCreate(this.lanesAt, family, () => {
-      const drawn = new Int32Array(DENSITIES);
-      for (let lane = 0; lane < LANES; lane++) drawn[random() & (DENSITIES - 1)] |= 1 << lane;
-      return drawn;
-    });
+    if (this.last?.family !== family) this.last = { family, lanes: getOrCreate(this.lanesAt, family, this.drawLanes) };
+    const { lanes } = this.last;
     const half = random();
     const eighth = half & random() & random();
     const rare = eighth & random() & random();
