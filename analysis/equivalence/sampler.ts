@@ -4,6 +4,7 @@ import { randomWords } from '../../sim/hashing.js';
 import type { Constraint } from '../sat/constraint.js';
 import { ALL_LANES, BiasedBits, LANES, Legaliser } from '../sat/patterns.js';
 import type { SatContext } from '../sat/solver.js';
+import { LegalWalk } from './legal-walk.js';
 import { LookAlikes } from './look-alikes.js';
 
 export type Pair = readonly Literal[];
@@ -12,9 +13,9 @@ export type Model = (input: number) => number | undefined;
 
 /** Words of patterns in a batch. A large graph takes fewer, to stay in the cache. */
 const [WIDE, NARROW, MOST_WIDE_NODES] = [8, 4, 50_000];
-const [FEWEST_BATCHES, MOST_BATCHES] = [8, 32];
-/** A batch that makes fewer new classes than this has not paid for itself. */
-const WORTHWHILE_SPLITS = 2;
+const [FEWEST_BATCHES, EARLY_BATCHES, MOST_BATCHES] = [8, 24, 256];
+/** A batch that makes fewer new classes than this has not paid for itself. Later on, a refuting model makes more. */
+const [WORTHWHILE_EARLY, WORTHWHILE_LATER] = [2, 30];
 const MOST_REPAIR_EFFORT = 500_000;
 /** In each word, these lanes keep a model as it is. */
 const FAITHFUL_LANES = 6;
@@ -48,16 +49,19 @@ export class Sampler {
   explore(): boolean {
     const { aig, bits, column, constraint, families } = this;
     const legaliser = new Legaliser(this.sat, aig, constraint.whole);
+    const walk = new LegalWalk(constraint, bits.random, aig.size);
     try {
       for (let batch = 0, idle = 0; batch < MOST_BATCHES && idle < FEWEST_BATCHES && !this.witness; batch++) {
-        const splits = this.simulate((word) => {
+        this.fillBatch((word) => {
           for (const node of aig.inputs) column[node] = word % 4 === 0 ? bits.random() : bits.word(families[node]);
           constraint.nudge(column);
           if (legaliser.effort < MOST_REPAIR_EFFORT && constraint.lanesKept(column) !== ALL_LANES)
             legaliser.simulate(column);
+          walk.mend(column);
         });
+        const splits = this.simulate();
         if (batch === 0 && this.legal[0] === 0) return false;
-        idle = splits < WORTHWHILE_SPLITS ? idle + 1 : idle >> 1;
+        idle = splits < (batch < EARLY_BATCHES ? WORTHWHILE_EARLY : WORTHWHILE_LATER) ? idle + 1 : idle >> 1;
       }
       return true;
     } finally {
@@ -73,7 +77,7 @@ export class Sampler {
     const { aig, bits, column, constraint, families } = this;
     const values = aig.inputs.map(model);
     const decided = aig.inputs.filter((_, index) => values[index] !== undefined);
-    this.simulate(() => {
+    const fillColumn = (): void => {
       aig.inputs.forEach((node, index) => {
         const value = values[index];
         column[node] = value === undefined ? bits.word(families[node]) : -value;
@@ -81,20 +85,31 @@ export class Sampler {
       for (let lane = FAITHFUL_LANES; lane < LANES && decided.length > 0; lane++)
         column[decided[(bits.random() >>> 0) % decided.length]] ^= 1 << lane;
       constraint.nudge(column);
-    });
+    };
+    // A model that was found with only a part of the constraint often breaks the rest, which one word shows.
+    fillColumn();
+    if ((constraint.lanesKept(column) & ((1 << FAITHFUL_LANES) - 1)) === 0) return false;
+    this.fillBatch((word) => word > 0 && fillColumn());
+    this.simulate();
     return this.legal.some((_, word) => this.separatingLanes(a, b, word) !== 0);
   }
 
-  /** `fillColumn` sets the inputs for one word of the batch. Returns how many classes are new. */
-  private simulate(fillColumn: (word: number) => void): number {
-    const { aig, batch, column, legal } = this;
-    const { words, wordsPerNode } = batch;
+  /** `fillColumn` sets the inputs for one word of the batch. */
+  private fillBatch(fillColumn: (word: number) => void): void {
+    const { aig, column } = this;
+    const { words, wordsPerNode } = this.batch;
     this.sat.checkTime();
     for (let word = 0; word < wordsPerNode; word++) {
       this.bits.reshuffle();
       fillColumn(word);
       for (const node of aig.inputs) words[node * wordsPerNode + word] = column[node];
     }
+  }
+
+  /** Returns how many classes are new. */
+  private simulate(): number {
+    const { batch, legal } = this;
+    const { words, wordsPerNode } = batch;
     batch.run();
     for (let word = 0; word < wordsPerNode; word++) legal[word] = this.wordOf(this.constraint.whole, word);
     const splits = this.classes.split(words, legal);

@@ -40,6 +40,11 @@ export class Constraint {
       .sort();
   }
 
+  /** In gates. */
+  get size(): number {
+    return this.gates.length;
+  }
+
   /** Flips each broken part's own input. That mends "this register equals that function" in all lanes at once. */
   nudge(words: Int32Array): void {
     if (this.levers.length > 0) this.evaluate(words);

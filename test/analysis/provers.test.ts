@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BddProver } from '../../analysis/equivalence/bdd-prover.js';
+import { LegalWalk } from '../../analysis/equivalence/legal-walk.js';
 import { Prover } from '../../analysis/equivalence/prover.js';
 import { CircuitSolver } from '../../analysis/sat/circuit-solver.js';
 import { Cone } from '../../analysis/sat/cone.js';
@@ -9,6 +10,7 @@ import { Constraint } from '../../analysis/sat/constraint.js';
 import { withSat } from '../../analysis/sat/solver.js';
 import { range } from '../../index.js';
 import { Aig } from '../../netlist/aig.js';
+import { randomWords } from '../../sim/hashing.js';
 
 const INPUTS = 9;
 const ALL = (1n << BigInt(2 ** INPUTS)) - 1n;
@@ -161,3 +163,18 @@ test('under a constraint, with diagrams and solvers in turn, the prover agrees w
     );
     expect(Math.min(answers.satisfiable, answers.unsatisfiable)).toBeGreaterThan(300);
   }));
+
+test('a walk keeps a one-hot constraint, and visits every pattern that does', () => {
+  const aig = new Aig();
+  const inputs = range(24).map(() => aig.input());
+  const clashes = inputs.flatMap((a, index) => inputs.slice(0, index).map((b) => aig.and(a, b)));
+  const walk = new LegalWalk(new Constraint(aig, aig.any(clashes) ^ 1), randomWords(1), Infinity);
+  walk.mend(new Int32Array(aig.size));
+  const seen = new Set<string>();
+  for (let round = 0; round < 20; round++) {
+    const words = new Int32Array(aig.size).fill(-1, 1);
+    walk.mend(words);
+    for (const lane of range(32)) seen.add(inputs.filter((input) => (words[input >> 1] >> lane) & 1).join());
+  }
+  expect(seen).toEqual(new Set(['', ...inputs.map(String)]));
+});
