@@ -106,6 +106,8 @@ export function buildMachine(sides: readonly Side[]): Machine {
   );
   const registers: Register[] = [];
   const outputs = new Map<string, Literal[]>();
+  /** What the surroundings put on an output that floats is the same for both designs. */
+  const fromOutside = new Map<string, Literal>();
   const literalsByNet = sides.map(({ netlist }, side) => {
     const probed = allClaims.flatMap(({ claims, writer }) =>
       claims.reads.filter((read) => sideOf(read, writer) === side),
@@ -116,6 +118,15 @@ export function buildMachine(sides: readonly Side[]): Machine {
     );
     const shared = [...portBitNames(netlist.inputs).map((name) => inputByName.get(name) as Literal), reset];
     const replacement = new Map(cycle.inputs.map((input, index) => [input, shared[index]]));
+    const outputNames = portBitNames(netlist.outputs);
+    netsOfPorts(netlist.outputs).forEach((net, index) => {
+      const level = cycle.floating?.get(net);
+      if (level !== undefined)
+        replacement.set(
+          level,
+          getOrCreate(fromOutside, outputNames[index], () => aig.input()),
+        );
+    });
     const copy = aig.embed(cycle.aig, (input) => replacement.get(input) ?? aig.input());
     for (const { net, current, next, init } of cycle.state) {
       const path = netName(netlist, net);
@@ -129,9 +140,7 @@ export function buildMachine(sides: readonly Side[]): Machine {
         hasReset: Boolean(netlist.reset),
       });
     }
-    portBitNames(netlist.outputs).forEach((name, index) =>
-      getOrCreate(outputs, name, () => []).push(copy(cycle.outputs[index])),
-    );
+    outputNames.forEach((name, index) => getOrCreate(outputs, name, () => []).push(copy(cycle.outputs[index])));
     return new Map([
       ...netsOfPorts(settablePorts(netlist)).map((net, index) => [net, shared[index]] as const),
       ...cycle.state.map(({ net, current }) => [net, copy(current)] as const),

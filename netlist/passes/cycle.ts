@@ -34,6 +34,8 @@ export interface CycleFunction {
   /** One for each bit of the settable ports. Any input of the graph that is neither this nor state stands for an x. */
   readonly inputs: readonly Literal[];
   readonly outputs: readonly Literal[];
+  /** For each net that may float as the cycle ends, the input of the graph that it then takes. */
+  readonly floating?: ReadonlyMap<number, Literal>;
   /** Only what can reach an output, or was asked for. A node that is precharged before each use is no state. */
   readonly state: readonly StateBit[];
 }
@@ -46,6 +48,7 @@ class CycleLowering {
   readonly inputs: Literal[];
   /** Storage nets in the order that their start values were first needed. */
   readonly stored = new Map<number, Literal>();
+  readonly floating = new Map<number, Literal>();
   private readonly steps: ClockStep[];
   private readonly drivers: Int32Array;
   /** Indexed by `step * netCount + net`. The step after the last is the edge that ends the cycle. */
@@ -134,11 +137,11 @@ class CycleLowering {
 
   private attempt(net: number, step: number): Literal {
     const cell = this.drivers[net];
-    if (cell === NONE) return this.aig.input();
+    if (cell === NONE) return this.whileFloating(net, step);
     const type = typeOf(this.netlist, cell);
     if (type.role === 'flipFlop') return this.attemptFlipFlop(cell, step);
-    if (type.role === 'tristate') return this.attemptBus([net], step);
-    if (type.role === 'junction') return this.attemptBus(Array.from(inputsOf(this.netlist, cell)), step);
+    if (type.role === 'tristate') return this.attemptBus(net, [net], step);
+    if (type.role === 'junction') return this.attemptBus(net, Array.from(inputsOf(this.netlist, cell)), step);
     return this.functionOf(cell, step);
   }
 
@@ -192,7 +195,7 @@ class CycleLowering {
   }
 
   /** A bus that floats, or is driven both ways, takes a free value: no proof can then rest on it. */
-  private attemptBus(driverNets: readonly number[], step: number): Literal {
+  private attemptBus(bus: number, driverNets: readonly number[], step: number): Literal {
     const { aig } = this;
     const drives = driverNets.map((net) => {
       const cell = this.drivers[net];
@@ -202,7 +205,13 @@ class CycleLowering {
     if (drives.flat().includes(UNKNOWN)) return UNKNOWN;
     const up = aig.any(drives.map(([on, level]) => aig.and(on, level)));
     const down = aig.any(drives.map(([on, level]) => aig.and(on, level ^ 1)));
-    return aig.mux(aig.xor(up, down), aig.input(), up);
+    return aig.mux(aig.xor(up, down), aig.mux(up, this.whileFloating(bus, step), aig.input()), up);
+  }
+
+  private whileFloating(net: number, step: number): Literal {
+    const level = this.aig.input();
+    if (step === this.steps.length - 1) this.floating.set(net, level);
+    return level;
   }
 }
 
@@ -226,5 +235,5 @@ export function lowerToCycle(original: Netlist, alsoKept: readonly number[] = []
   for (const [net, current] of lowering.stored) {
     state.push({ net, current, next: lowering.nextState(net), init: netlist.cellInit[drivers[net]] });
   }
-  return { aig: lowering.aig, inputs: lowering.inputs, outputs, state };
+  return { aig: lowering.aig, inputs: lowering.inputs, outputs, floating: lowering.floating, state };
 }
