@@ -1,6 +1,9 @@
 import { type TestContext, describe, expect, test } from 'vitest';
 import { type Netlist, Simulator, analyseTiming, checkEquivalence, loadDesign, toVerilog } from '../../index.js';
+import { libertyParts } from '../../netlist/formats/liberty/read.js';
 import { parseVerilog } from '../../netlist/formats/verilog-reader/read.js';
+import { libertyTechnology } from '../../netlist/technology/liberty.js';
+import { realLibrary } from '../support/mapping.js';
 import { needPeers, scratch } from '../support/outside.js';
 
 const read = (text: string) => parseVerilog([{ file: 't.v', text }]).netlist;
@@ -78,3 +81,38 @@ test.for([
     }
   },
 );
+
+test('every kind of sky130 cell reads back from its export, and is proved equal', async (context) => {
+  const { library } = realLibrary(context, 'sky130');
+  const kinds = new Map([...library.cells.values()].map((cell) => [cell.name.replace(/_\d+$/, ''), cell.part()]));
+  const failures: string[] = [];
+  for (const { name, inputs, outputs } of [...kinds.values()].filter((part) => part.outputs.length > 0)) {
+    const driven = outputs.map(({ pin }) => pin);
+    const ports = [...inputs.map((pin) => `input ${pin}`), ...driven.map((pin) => `output ${pin}`)];
+    const text = `module t(${ports}); ${name} u(${[...inputs, ...driven].map((pin) => `.${pin}`)}); endmodule`;
+    const { netlist } = parseVerilog([{ file: 't.v', text }], { library: libertyParts([library]) });
+    for (const delays of ['zero', libertyTechnology([library])]) {
+      const verdict = await checkEquivalence(netlist, read(toVerilog(netlist, { delays }))).then(
+        (result) => result.verdict,
+        (error) => error.message,
+      );
+      if (verdict !== 'equivalent') failures.push(`${name}: ${verdict}`);
+    }
+  }
+  expect([kinds.size > 150, failures]).toEqual([true, []]);
+});
+
+test('a latch may assign itself to hold', async () => {
+  const latch = (body: string) => read(`module t(input g, d, output reg q); always @* ${body} endmodule`);
+  const { verdict } = await checkEquivalence(latch('if (g) q = q; else q = d;'), latch('if (!g) q = d;'));
+  expect(verdict).toBe('equivalent');
+});
+
+test('outputs agree where both float, and nowhere else that one does', async () => {
+  const pad = (drive: string) => read(`module t(input a, e, inout p, output y, open); ${drive} not (y, p); endmodule`);
+  const verdictAgainst = async (drive: string) =>
+    (await checkEquivalence(pad('bufif1 (p, a, e);'), pad(drive))).verdict;
+  expect(await verdictAgainst("assign p = !e ? 1'bz : a;")).toBe('equivalent');
+  expect(await verdictAgainst('assign p = a & e;')).toBe('different');
+  expect(await verdictAgainst("bufif1 (p, a, e); bufif0 (p, 1'b0, e); bufif0 (p, 1'b1, e);")).not.toBe('equivalent');
+});

@@ -20,8 +20,11 @@ const MOST_CHOICES = 1000;
 const MOST_TRANSPARENT_PINS = 3;
 
 const sizeOf = (outcome: Outcome): number => (outcome && 'size' in outcome ? outcome.size : 0);
-const holds = (outcome: Outcome): boolean =>
-  !outcome || ('when' in outcome && (holds(outcome.then) || holds(outcome.otherwise)));
+/** Whether some branch leaves the net as it was, by saying nothing or by assigning it to itself. */
+function holds(outcome: Outcome, net?: number): boolean {
+  if (!outcome || 'value' in outcome) return !outcome || outcome.value === net;
+  return holds(outcome.then, net) || holds(outcome.otherwise, net);
+}
 
 function mentions(expr: Expr, signal: Expr): boolean {
   if (JSON.stringify(expr) === JSON.stringify(signal)) return true;
@@ -81,7 +84,7 @@ export class ProcessLowering {
     for (const net of new Set([...outcomes.keys(), ...forcing.flatMap((each) => [...each.outcomes.keys()])])) {
       const outcome = outcomes.get(net);
       if (clock !== undefined) this.addFlipFlop(net, outcome, clock, clocks[0].isFalling, forcing);
-      else if (holds(outcome)) this.addLatch(net, outcome);
+      else if (holds(outcome, net)) this.addLatch(net, outcome);
       else this.scope.drive(net, this.valueOf(outcome, net), this.arcs.get(net));
     }
   }

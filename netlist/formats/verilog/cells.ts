@@ -1,5 +1,5 @@
 // How one cell is written.
-import { type CellType, holdsState, not, operand, presetAlone } from '../../cells.js';
+import { type CellType, holdsState, mux, not, operand, presetAlone } from '../../cells.js';
 import { type Algebra, type Expression, interpret, symmetricForm } from '../../expression.js';
 import { X } from '../../logic.js';
 import { CONSTANT_NETS, NONE, type Netlist, firstDrivers, typeOf } from '../../netlist.js';
@@ -78,6 +78,7 @@ export function storageStatements(
   const update = (expression: Expression): string => {
     if (expression.op !== 'mux') return `${state} = ${text(expression)};`;
     const { select, low, high } = expression;
+    if (holds(high) && !holds(low)) return update(mux(inverse(select), high, low));
     const whenHigh = high.op === 'mux' ? `begin ${update(high)} end` : update(high);
     return `if (${text(select)}) ${whenHigh}${holds(low) ? '' : ` else ${update(low)}`}`;
   };

@@ -16,6 +16,9 @@ const PREAMBLE = `// Icarus takes each cell's slowest pin, unless it is given -g
 \`endif
 `;
 
+/** The parameters are whole femtoseconds, since Yosys warns of each real one. */
+const inPs = (end: string): string => `(RISE${end} / ${TICKS_PER_PS}.0, FALL${end} / ${TICKS_PER_PS}.0)`;
+
 export function slowestOf(arcs: readonly Arc[]): Arc {
   return arcs.reduce((most, arc) => [Math.max(most[0], arc[0]), Math.max(most[1], arc[1])], [0, 0]);
 }
@@ -33,7 +36,7 @@ export class PathModules {
   /** `arcs` are those of the type's `pathPins`. */
   instance(type: CellType, init: number, arcs: readonly Arc[], name: string, nets: readonly string[]): string {
     const module = (getOrCreate(this.names, type, () => [])[init] ??= this.define(type, init));
-    const times = [slowestOf(arcs), ...arcs].flat().map((ticks) => ticks / TICKS_PER_PS);
+    const times = [slowestOf(arcs), ...arcs].flat();
     return `${module} #(${times.join(', ')}) ${name} (${nets.join(', ')});`;
   }
 
@@ -49,13 +52,13 @@ export class PathModules {
     const lines = (texts: readonly string[]): string => texts.map((text) => statement(text)).join('');
     const cell = { type, init, pins, output: 'Y', stem: 'Y', pinMayFloat: () => true };
     const body = (delay: string): string => lines(cellStatements({ ...cell, delay }, new Identifiers()));
-    const paths = lines(starts.map((pin) => `  (${pin} => Y) = (RISE_${pin}, FALL_${pin});`));
+    const paths = lines(starts.map((pin) => `  (${pin} => Y) = ${inPs(`_${pin}`)};`));
     this.texts.push(
       [
         moduleHeader(name, ['output Y', `input ${pins.join(', ')}`]),
         statement(`parameter ${parameters.join(', ')};`),
         `\`ifdef ${MACRO}\n${body('')}  specify\n${paths}  endspecify\n`,
-        `\`else\n${body('#(RISE, FALL) ')}\`endif\nendmodule\n`,
+        `\`else\n${body(`#${inPs('')} `)}\`endif\nendmodule\n`,
       ].join(''),
     );
     return name;
