@@ -19,6 +19,10 @@ const [WORTHWHILE_EARLY, WORTHWHILE_LATER] = [2, 30];
 const MOST_REPAIR_EFFORT = 500_000;
 /** In each word, these lanes keep a model as it is. */
 const FAITHFUL_LANES = 6;
+/** For each bit of a lane's number, the lanes in which it is 1. */
+const LANE_NUMBERS = [0xaaaaaaaa, 0xcccccccc, 0xf0f0f0f0, 0xff00ff00, 0xffff0000];
+/** Words are counted in 32-bit arithmetic. */
+const MOST_COUNTED_INPUTS = 35;
 
 /** Simulates a graph on patterns that keep a constraint, and sorts its nodes by what they show. */
 export class Sampler {
@@ -66,6 +70,30 @@ export class Sampler {
       return true;
     } finally {
       legaliser.dispose();
+    }
+  }
+
+  /** In nodes times batches. */
+  get costOfEveryPattern(): number {
+    const { aig, batch } = this;
+    return aig.inputs.length > MOST_COUNTED_INPUTS
+      ? Infinity
+      : (aig.size * 2 ** aig.inputs.length) / (LANES * batch.wordsPerNode);
+  }
+
+  /** Unless it finds a witness on the way, nodes that still look alike afterwards are equal. */
+  tryEveryPattern(): void {
+    const { aig, batch, column } = this;
+    const words = 2 ** aig.inputs.length / LANES;
+    for (let first = 0; first < words && !this.witness; first += batch.wordsPerNode) {
+      this.sat.checkTime(first / words);
+      this.fillBatch((word) =>
+        aig.inputs.forEach((node, bit) => {
+          column[node] =
+            bit < LANE_NUMBERS.length ? LANE_NUMBERS[bit] : -(((first + word) >> (bit - LANE_NUMBERS.length)) & 1);
+        }),
+      );
+      this.simulate();
     }
   }
 

@@ -10,6 +10,8 @@ import { SweepPass, type SweepState, through } from './sweep-pass.js';
 const TIDYING_PASSES = 3;
 /** What both sides of a pair share can rarely help, so it is asked about again only every so many passes. */
 const PASSES_BETWEEN_SHARED = 4;
+/** A graph with few inputs is simulated on every pattern, once that would cost about as much as the next pass. */
+const FIRST_SIMULATION_COST = 5e6;
 
 export interface SweepProblem {
   readonly aig: Aig;
@@ -90,7 +92,10 @@ export class Sweeper {
       sampler.classes.twinOf(a) === sampler.classes.twinOf(b) && !equalities.areEqual(a, b);
     for (let open = this.copied(pairs).filter(isOpen); open.length > 0; open = open.filter(isOpen)) {
       if (this.isVacuous || sampler.witness) return;
-      this.nextPass(this.wantedFor(open)).mergePairs(open);
+      if (this.passes > 0 && sampler.costOfEveryPattern <= FIRST_SIMULATION_COST * 4 ** this.passes) {
+        sampler.tryEveryPattern();
+        if (!sampler.witness) for (const [a, b] of open.filter(isOpen)) equalities.add(a, b);
+      } else this.nextPass(this.wantedFor(open)).mergePairs(open);
     }
   }
 
@@ -98,8 +103,10 @@ export class Sweeper {
   mergedGraph(): { aig: Aig; merge: (literal: Literal) => Literal; unmerged: (literal: Literal) => Literal } {
     const { copyOf } = this;
     const { aig, constraint } = this.state;
+    // What `decide` has left unmerged is of no use to its pairs.
+    const mostPasses = this.pass ? 0 : TIDYING_PASSES;
     let pass = this.pass ?? this.nextPass(this.belowRoots());
-    while (pass.isIncomplete && this.passes < TIDYING_PASSES) pass = this.nextPass(this.belowRoots());
+    while (pass.isIncomplete && this.passes < mostPasses) pass = this.nextPass(this.belowRoots());
     const { merged, mergedOf } = pass;
     const plain = merged.embed(
       aig,

@@ -87,10 +87,17 @@ test('with no time, the verdict is undecided', async () => {
 });
 
 /** Multiplication commutes, but no inner node of one order equals any of the other. */
-const product = (isSwapped: boolean) =>
-  circuit('product', { a: bus(24), b: bus(24) }, ({ a, b }) => ({
-    y: isSwapped ? rtl.multiply(b, a) : rtl.multiply(a, b),
-  }));
+const product = (isSwapped: boolean, bits = 24, flawAt?: number) =>
+  circuit('product', { a: bus(bits), b: bus(bits) }, ({ a, b }) => {
+    const y = isSwapped ? rtl.multiply(b, a) : rtl.multiply(a, b);
+    return { y: flawAt === undefined ? y : y.with(-1, rtl.xor(y[bits - 1], rtl.equal([...a, ...b], flawAt))) };
+  });
+
+test('with few inputs, designs with nothing in common are still decided', async () => {
+  expect(await checkEquivalence(product(false, 10), product(true, 10))).toMatchObject(PROVED);
+  const { counterexample } = await checkEquivalence(product(false, 10), product(true, 10, (693 << 10) | 429));
+  expect(counterexample?.vectors).toEqual([{ a: 429, b: 693 }]);
+});
 
 test('a proof that would never end stops when time runs out', async () => {
   expect(await checkEquivalence(product(false), product(true), { timeout: 0.5 })).toMatchObject({

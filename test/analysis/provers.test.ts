@@ -4,12 +4,13 @@ import { expect, test } from 'vitest';
 import { BddProver } from '../../analysis/equivalence/bdd-prover.js';
 import { LegalWalk } from '../../analysis/equivalence/legal-walk.js';
 import { Prover } from '../../analysis/equivalence/prover.js';
+import { Sampler } from '../../analysis/equivalence/sampler.js';
 import { CircuitSolver } from '../../analysis/sat/circuit-solver.js';
 import { Cone } from '../../analysis/sat/cone.js';
 import { Constraint } from '../../analysis/sat/constraint.js';
 import { withSat } from '../../analysis/sat/solver.js';
 import { range } from '../../index.js';
-import { Aig } from '../../netlist/aig.js';
+import { Aig, TRUE } from '../../netlist/aig.js';
 import { randomWords } from '../../sim/hashing.js';
 
 const INPUTS = 9;
@@ -178,3 +179,14 @@ test('a walk keeps a one-hot constraint, and visits every pattern that does', ()
   }
   expect(seen).toEqual(new Set(['', ...inputs.map(String)]));
 });
+
+test.each([1, 5, 8, 11])('trying every pattern of %i inputs leaves none out', (count) =>
+  withSat(Infinity, (sat) => {
+    const aig = new Aig();
+    const inputs = range(count).map(() => aig.input());
+    const rows = range(2 ** count).map((row) => aig.all(inputs.map((input, bit) => input ^ ((row >> bit) & 1))));
+    const sampler = new Sampler(sat, aig, new Constraint(aig, TRUE), [], []);
+    sampler.tryEveryPattern();
+    expect(rows.filter((row) => sampler.classes.twinOf(row) <= TRUE)).toEqual([]);
+  }),
+);
