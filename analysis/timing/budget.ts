@@ -4,7 +4,7 @@ import { OutOfTime, type SatContext, checkTimeout, withSat } from '../sat/solver
 /** The time that an analysis has left, and what to say of it meanwhile. */
 export class Budget {
   activity = 'Searching for the true path';
-  private readonly deadline: number;
+  private deadline: number;
   private readonly tick: ReturnType<typeof progressTicker>;
 
   constructor(seconds: number, options: ProgressOptions) {
@@ -15,7 +15,7 @@ export class Budget {
 
   /** Throws OutOfTime past the deadline, and reports progress when that is due. */
   readonly checkTime = (): void => {
-    if (performance.now() >= this.deadline) throw new OutOfTime();
+    if (this.isSpent) throw new OutOfTime();
     this.report();
   };
 
@@ -26,6 +26,22 @@ export class Budget {
     } catch (error) {
       if (error instanceof OutOfTime) return undefined;
       throw error;
+    }
+  }
+
+  get isSpent(): boolean {
+    return performance.now() >= this.deadline;
+  }
+
+  /** Gives `work` only a share of the time that is left. */
+  async withShare<T>(share: number, work: () => Promise<T>): Promise<T> {
+    const { deadline } = this;
+    const now = performance.now();
+    this.deadline = Math.min(deadline, now + share * (deadline - now));
+    try {
+      return await work();
+    } finally {
+      this.deadline = deadline;
     }
   }
 

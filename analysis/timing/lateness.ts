@@ -137,7 +137,8 @@ export class Lateness {
     const { trail, clauses } = this.solver;
     const node = slot >> 1;
     if (this.times[slot] === 0) {
-      const value = this.valueSide(slot);
+      forEachCause(graph, node, slot & 1, (_, input) => this.valueSide(input));
+      const value = this.values.tiedSideOf(this.logic.literals[node] ^ (slot & 1) ^ 1);
       this.times[slot] = trail.addVariable(-2 * this.absent - 1, 0 - this.ceilingOf(slot));
       clauses.add([value, 0, this.times[slot] ^ 1, this.absent]);
     }

@@ -94,6 +94,8 @@ export interface TimingResult extends EndpointTiming {
 }
 
 const FALSE_PATHS_LISTED = 5;
+/** How much of the time may go on the other groups before the headline group is begun. */
+const FIRST_TRIES_SHARE = 0.15;
 const EVERY_PATH: PathGroup = { name: 'all' };
 
 interface Context extends SearchContext {
@@ -142,6 +144,24 @@ async function timeGroup(context: Context, group: PathGroup, count: number): Pro
   const slacks: Slack[] = [];
   for (const each of slowest) slacks.push((await slackSearch.tightestOf([each.endpoint], each)).slack);
   return { name: group.name, ...paths, slowest, tightest, slacks };
+}
+
+function isExact({ slowest, tightest }: GroupTiming): boolean {
+  return slowest.every(({ lower, upper }) => lower >= upper) && tightest?.slack.slack === tightest?.slack.slackBound;
+}
+
+/** The others get a short try first, so that a hard headline group does not leave them with no search at all. */
+async function timeGroups(context: Context, [headline, ...others]: PathGroup[], count: number): Promise<GroupTiming[]> {
+  const { budget } = context;
+  const briefly: GroupTiming[] = [];
+  for (const group of others)
+    briefly.push(await budget.withShare(FIRST_TRIES_SHARE / others.length, () => timeGroup(context, group, 1)));
+  const timed = [await timeGroup(context, headline, count)];
+  for (const [index, first] of briefly.entries()) {
+    const second = isExact(first) || budget.isSpent ? first : await timeGroup(context, others[index], 1);
+    timed.push(isExact(second) || second.slowest[0].upper < first.slowest[0].upper ? second : first);
+  }
+  return timed;
 }
 
 function boundsOf({ lower, upper }: Slowest, arrivals: Arrivals, { node }: Endpoint): DelayBounds {
@@ -248,7 +268,6 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
   const budget = new Budget(timeout, options);
   const logic = graphLogic(graph, design, await provedInvariants(budget, design));
   const context = { budget, graph, logic, seeds: await allowedVectors(graph, logic), period: surroundings.period };
-  const timed: GroupTiming[] = [];
-  for (const group of groups) timed.push(await timeGroup(context, group, timed.length === 0 ? paths : 1));
+  const timed = await timeGroups(context, groups, paths);
   return { unit: technology.unit, delays: technology.name, ...report(context, timed), notes };
 }

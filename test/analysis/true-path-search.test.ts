@@ -156,6 +156,19 @@ test.each([
   expect(result).toMatchObject({ topological: 400, true: expected, exact: true });
 });
 
+test('a group that cannot be finished leaves time for the others', async () => {
+  const { nors, output } = behindComparison(14, ({ nors, as, bs }) => nors.multiply(bs, as));
+  // No random vector is likely to make this rise, which is its slower edge.
+  const rare = nors.nor(...range(nors.inputs));
+  const netlist = nors.netlist([output, rare]);
+  const pathGroups = ['hard', 'easy'].map((name, at) => ({ name, to: netlist.outputs[at].nets }));
+  const delays = technologyWith(
+    nors.gates.map((terms) => ({ rise: terms.map(() => 2000), fall: terms.map(() => 1000) })),
+  );
+  const { groups } = await analyseTiming({ ...netlist, pathGroups }, { delays, timeout: 5 });
+  expect(groups.slice(0, 2)).toMatchObject([{ exact: false }, { exact: true, true: 2 }]);
+});
+
 test('a search that cannot finish reports its bounds as it goes, and stops when told to', async () => {
   const { netlist } = behindComparison(14, ({ nors, as, bs }) => nors.multiply(bs, as));
   const reports: Progress[] = [];

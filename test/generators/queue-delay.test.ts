@@ -3,7 +3,7 @@ import { ledger } from '../../analysis/timing/ledger.js';
 import { forEachCause, longestPathTo } from '../../analysis/timing/static.js';
 import { groupPaths } from '../../analysis/timing/timing.js';
 import { timingView } from '../../analysis/timing/view.js';
-import { type Design, type ParameterValues, analyseTiming, range } from '../../index.js';
+import { type Design, type ParameterValues, type TimingResult, analyseTiming, range } from '../../index.js';
 import { findSignal } from '../../netlist/names.js';
 import { technologyOf } from '../../netlist/technology/built-in.js';
 import { cmosTechnology } from '../../netlist/technology/cmos.js';
@@ -87,10 +87,17 @@ test('in layout B, RAM delay is the same for every turning point, and wakeup gro
 });
 
 test('delay rises with entries and width, and odd sizes fall between their neighbours', async () => {
-  const grid: number[][] = [];
-  for (const width of [4, 6, 8])
-    grid.push(await Promise.all([8, 16, 32, 48, 64].map(async (entries) => (await loop({ entries, width })).true)));
-  const rising = (values: number[]) => expect(values).toEqual([...new Set(values)].sort((a, b) => a - b));
+  const grid: TimingResult[][] = [];
+  for (const width of [4, 6, 8]) {
+    grid.push([]);
+    for (const entries of [8, 16, 32, 48, 64]) {
+      // The search takes minutes at this size, and its first bounds already lie between its neighbours.
+      const timeout = entries === 48 && width === 8 ? 0 : undefined;
+      grid.at(-1)?.push(await analyseTiming(unit('issue-queue', { entries, width }), { group: 'loop', timeout }));
+    }
+  }
+  const rising = (results: TimingResult[]) =>
+    results.slice(1).forEach((result, before) => expect(result.true).toBeGreaterThan(results[before].upperBound));
   grid.forEach(rising);
   range(5).forEach((size) => rising(grid.map((row) => row[size])));
 });

@@ -1,12 +1,17 @@
 import type { Aig, Literal } from '../../../netlist/aig.js';
+import { ALL_ROWS, Cuts, LEAF_TABLES, LEAVES, primesOf } from './cuts.js';
 import type { TimedSolver } from './solver.js';
 import type { Side } from './trail.js';
 
 const WIDEST_AND = 32;
+const NO_CUT = 0;
+const MOST_GATES = 40;
+/** A tree over three leaves has two gates, so more than that read some leaf twice. */
+const GATES_IN_TREE = 2;
 
 /**
- * Gives the solver clauses for as much of a graph as has been asked about. A node that only one other reads, and that
- * has not been asked about, gets no variable where it is part of a wide AND or of a multiplexer.
+ * Gives the solver clauses for as much of a graph as has been asked about. Nodes that have not been asked about get no
+ * variable where they are inside a wide AND, or inside a function of three nodes such as a sum, carry or multiplexer.
  */
 export class TruthValues {
   /** The nodes that have a variable. */
@@ -14,6 +19,12 @@ export class TruthValues {
   /** One more than each node's side, or 0. */
   private readonly sides: Int32Array;
   private readonly fanouts: Int32Array;
+  private readonly cuts: Cuts;
+  /** The cut, if any, over which each node was defined. */
+  private readonly cutUsed: Int32Array;
+  /** The gates that `tableOf` has met, and whether any of them has a variable. */
+  private covered = 0;
+  private coversLoaded = false;
 
   constructor(
     private readonly aig: Aig,
@@ -21,6 +32,8 @@ export class TruthValues {
   ) {
     this.sides = new Int32Array(aig.size);
     this.fanouts = new Int32Array(aig.size);
+    this.cuts = new Cuts(aig);
+    this.cutUsed = new Int32Array(aig.size);
     for (let node = 1; node < aig.size; node++) {
       if (!aig.isAnd(node)) continue;
       this.fanouts[aig.left[node] >> 1]++;
@@ -31,12 +44,15 @@ export class TruthValues {
 
   /** The side that is true when the literal is. */
   sideOf(literal: Literal): Side {
-    if (this.sides[literal >> 1] === 0) {
-      let next = this.loaded.length;
-      this.variableFor(literal);
-      for (; next < this.loaded.length; next++) this.define(this.loaded[next]);
-    }
+    if (this.sides[literal >> 1] === 0) this.defineAll(literal);
     return this.variableFor(literal);
+  }
+
+  /** The same, and its clauses now speak of any nodes just below it that have since been asked about. */
+  tiedSideOf(literal: Literal): Side {
+    const node = literal >> 1;
+    if (this.cutUsed[node] !== NO_CUT && this.gatesOver(node, this.cutUsed[node]) === 0) this.defineAll(literal);
+    return this.sideOf(literal);
   }
 
   /** Undefined if the solver does not know the literal, or has not decided it. */
@@ -56,20 +72,29 @@ export class TruthValues {
     return (this.sides[node] - 1) ^ (literal & 1);
   }
 
+  private defineAll(literal: Literal): void {
+    this.variableFor(literal);
+    let next = this.loaded.length;
+    this.define(literal >> 1);
+    for (; next < this.loaded.length; next++) this.define(this.loaded[next]);
+  }
+
   private isInner(node: number): boolean {
     return this.fanouts[node] === 1 && this.sides[node] === 0 && this.aig.isAnd(node);
   }
 
   private define(node: number): void {
     const { aig } = this;
-    if (!aig.isAnd(node) || this.defineMultiplexer(node)) return;
+    if (!aig.isAnd(node)) return;
+    this.cutUsed[node] = this.bestCut(node);
+    if (this.cutUsed[node] !== NO_CUT) return this.defineOverCut(node, this.cutUsed[node]);
     const { clauses } = this.solver;
     const output = this.variableFor(2 * node);
     const all = [output, 0];
     for (const pending = [aig.left[node], aig.right[node]]; pending.length > 0;) {
       const term = pending.pop() as Literal;
       const hasRoom = all.length / 2 + pending.length < WIDEST_AND;
-      if (hasRoom && (term & 1) === 0 && this.isInner(term >> 1) && !this.selectOf(term >> 1))
+      if (hasRoom && (term & 1) === 0 && this.isInner(term >> 1) && this.bestCut(term >> 1) === NO_CUT)
         pending.push(aig.left[term >> 1], aig.right[term >> 1]);
       else {
         const input = this.variableFor(term);
@@ -81,30 +106,48 @@ export class TruthValues {
     clauses.add(all);
   }
 
-  /** If the node is `!(select & a) & !(!select & b)`, then `select`. */
-  private selectOf(node: number): Literal | undefined {
-    const { left, right } = this.aig;
-    const one = left[node] >> 1;
-    const other = right[node] >> 1;
-    if ((left[node] & right[node] & 1) === 0 || !this.isInner(one) || !this.isInner(other)) return undefined;
-    if ((left[one] ^ 1) === left[other] || (left[one] ^ 1) === right[other]) return left[one];
-    return (right[one] ^ 1) === left[other] || (right[one] ^ 1) === right[other] ? right[one] : undefined;
+  private defineOverCut(node: number, cut: number): void {
+    this.covered = 0;
+    const table = this.tableOf(2 * node, cut, node);
+    for (let value = 0; value < 2; value++) {
+      for (const cube of primesOf(value ? table : table ^ ALL_ROWS)) {
+        const clause = [this.variableFor(2 * node + 1 - value), 0];
+        for (const term of cube)
+          clause.push(this.variableFor(2 * this.cuts.leaves[cut + (term >> 1)] + (~term & 1)), 0);
+        this.solver.clauses.add(clause);
+      }
+    }
   }
 
-  private defineMultiplexer(node: number): boolean {
-    const chooser = this.selectOf(node);
-    if (chooser === undefined) return false;
-    const { left, right } = this.aig;
-    const { clauses } = this.solver;
-    const output = this.variableFor(2 * node + 1);
-    const select = this.variableFor(chooser);
-    const high = this.variableFor(left[left[node] >> 1] ^ right[left[node] >> 1] ^ chooser);
-    const low = this.variableFor(left[right[node] >> 1] ^ right[right[node] >> 1] ^ chooser ^ 1);
-    for (let flip = 0; flip < 2; flip++) {
-      clauses.add([select ^ 1, 0, high ^ flip ^ 1, 0, output ^ flip, 0]);
-      clauses.add([select, 0, low ^ flip ^ 1, 0, output ^ flip, 0]);
-      if (high >> 1 !== low >> 1) clauses.add([high ^ flip ^ 1, 0, low ^ flip ^ 1, 0, output ^ flip, 0]);
+  /** The cut that hides the most gates, if any hides more than a tree. */
+  private bestCut(node: number): number {
+    let best = NO_CUT;
+    let most = GATES_IN_TREE;
+    for (let cut = this.cuts.startOf(node) + LEAVES, end = this.cuts.endOf(node); cut < end; cut += LEAVES) {
+      const gates = this.gatesOver(node, cut);
+      if (gates <= most) continue;
+      best = cut;
+      most = gates;
     }
-    return true;
+    return best;
+  }
+
+  /** How many gates lie between, each counted once for every way to it. 0 if the cut would hide a variable. */
+  private gatesOver(node: number, cut: number): number {
+    this.covered = 0;
+    this.coversLoaded = false;
+    this.tableOf(2 * node, cut, node);
+    return this.coversLoaded || this.covered > MOST_GATES ? 0 : this.covered;
+  }
+
+  private tableOf(literal: Literal, cut: number, root: number): number {
+    const { aig } = this;
+    const node = literal >> 1;
+    const flip = literal & 1 ? ALL_ROWS : 0;
+    for (let place = 0; place < LEAVES; place++)
+      if (this.cuts.leaves[cut + place] === node) return LEAF_TABLES[place] ^ flip;
+    if (node !== root && this.sides[node] !== 0) this.coversLoaded = true;
+    if (++this.covered > MOST_GATES) return 0;
+    return (this.tableOf(aig.left[node], cut, root) & this.tableOf(aig.right[node], cut, root)) ^ flip;
   }
 }
