@@ -1,4 +1,6 @@
 import type { Aig } from '../../../netlist/aig.js';
+import { type Cube, primeImplicants } from '../../../netlist/prime-implicants.js';
+import { decisionTree } from '../../../netlist/truth-table.js';
 
 export const LEAVES = 3;
 const MOST_CUTS = 8;
@@ -86,19 +88,11 @@ export class Cuts {
   }
 }
 
-const primes: (number[][] | undefined)[] = [];
+const primes: (Cube[] | undefined)[] = [];
 
-/** The prime implicants of a truth table. Each lists twice a leaf's place, plus 1 if the leaf is inverted. */
-export function primesOf(table: number): number[][] {
-  if (primes[table]) return primes[table];
-  const rowsOf = (cube: readonly number[]): number =>
-    cube.reduce((rows, term) => rows & (LEAF_TABLES[term >> 1] ^ -(term & 1)), ALL_ROWS);
-  const implies = (cube: readonly number[]): boolean => (rowsOf(cube) & ~table) === 0;
-  const cubes = LEAF_TABLES.reduce<number[][]>(
-    (shorter, _, place) => shorter.flatMap((cube) => [cube, [...cube, 2 * place], [...cube, 2 * place + 1]]),
-    [[]],
-  );
-  return (primes[table] = cubes.filter(
-    (cube) => implies(cube) && !cube.some((_, at) => implies(cube.toSpliced(at, 1))),
+/** The prime implicants of a function of the leaves, given with a bit for each row. */
+export function primesOf(table: number): Cube[] {
+  return (primes[table] ??= primeImplicants(
+    decisionTree(new Uint8Array(2 ** LEAVES).map((_, row) => (table >> row) & 1)),
   ));
 }
