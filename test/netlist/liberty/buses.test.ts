@@ -73,3 +73,8 @@ test('damaged buses and banks either load or get an error that names their file'
   };
   expectOnlyLocatedErrors(CELLS, [...'()[]{};:"!-'], parse, 600);
 });
+
+test("an empty module gives an order to a library cell's pins", () => {
+  const netlist = read('mask m(y, e, a); endmodule module mask(Y, E, A); output [1:0] Y; input E; input [1:0] A;');
+  expect(new Simulator(netlist).settle({ a: 2, e: 1 }).readBits('y')).toBe('10');
+});
