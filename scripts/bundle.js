@@ -109,6 +109,7 @@ export async function bundleCli() {
   await bundle.close();
   const licences = licencesOf(output.flatMap(({ moduleIds = [] }) => moduleIds));
   writeFileSync(join(FOLDER, 'bundled-licences.txt'), licences.join('\n\n'));
+  copyFileSync(MAIN, join(FOLDER, 'unbundled-main.js'));
   copyFileSync('scripts/launcher.js', MAIN);
   saveBytecode();
 }

@@ -31,4 +31,6 @@ export function saveBytecode() {
   for (const { filename, script } of chunks.values()) writeFileSync(bytecodeFor(filename), script.createCachedData());
 }
 
-load('./chunk-main.cjs');
+// A user's module may import the library, and the unit that it builds must meet that copy of the builder.
+if (process.argv.slice(2).some((word) => /\.[cm]?[jt]s$/i.test(word))) await import('./unbundled-main.js');
+else load('./chunk-main.cjs');

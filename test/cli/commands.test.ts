@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { catalogue } from '../../index.js';
@@ -151,6 +151,17 @@ test('a unit may be JavaScript, may import its own modules, and may have a plain
   });
   expect(json(gatewright('timing', 'unit.js', '--delays', 'unit', '--json')).true).toBe(2);
   expect(json(gatewright('equiv', 'gray.ts', '--json'))).toMatchObject({ verdict: 'equivalent', method: 'sampled' });
+});
+
+test('a helper that Node itself imports builds into the same unit', () => {
+  const { gatewright, path } = scratch({
+    'helper.mjs': "import { not } from 'gatewright';\nexport const twice = (a) => not(not(a));",
+    'unit.ts': `import { bit, defineUnit } from 'gatewright';\nimport { twice } from './helper.mjs';
+      export default defineUnit({ name: 'mine', inputs: () => ({ a: bit() }), gates: ({ a }) => ({ y: twice(a) }) });`,
+  });
+  mkdirSync(path('node_modules'));
+  symlinkSync(ROOT, path('node_modules/gatewright'));
+  expect(json(gatewright('timing', 'unit.ts', '--delays', 'unit', '--json')).true).toBe(2);
 });
 
 test('equiv exits 3 when undecided', () => {
