@@ -76,6 +76,7 @@ export class TimedSolver implements Reasons {
     const limit = this.work + mostWork;
     // Most questions yield to walking the longest path that is left, so that is tried until the first restart.
     let followsPaths = true;
+    let hasPath = false;
     for (let sinceRestart = 0, nextCheck = 0; ;) {
       this.propagate();
       if (this.work >= nextCheck) {
@@ -85,6 +86,7 @@ export class TimedSolver implements Reasons {
       if (trail.hasConflict) {
         if (!this.learn()) return 'unsatisfiable';
         sinceRestart++;
+        hasPath = false;
       } else if (trail.level === 0) {
         if (trail.bounds[goal ^ 1] + late >= 0) return 'unsatisfiable';
         if (this.work >= limit) return 'unknown';
@@ -94,7 +96,8 @@ export class TimedSolver implements Reasons {
         followsPaths = false;
         sinceRestart = 0;
         this.backtrack(this.work >= limit || this.conflicts >= this.nextReduction ? 0 : 1);
-      } else if (!(followsPaths && this.rules.chooseCause()) && !this.decide()) return 'satisfiable';
+      } else if (followsPaths && !hasPath) hasPath = !this.rules.chooseCause();
+      else if (!this.decide()) return 'satisfiable';
     }
   }
 

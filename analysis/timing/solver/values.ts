@@ -5,6 +5,7 @@ import type { Side } from './trail.js';
 
 const WIDEST_AND = 32;
 const NO_CUT = 0;
+/** A cut that hides more than this is passed over, to keep its truth table cheap. */
 const MOST_GATES = 40;
 /** A tree over three leaves has two gates, so more than that read some leaf twice. */
 const GATES_IN_TREE = 2;
