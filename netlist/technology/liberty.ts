@@ -206,7 +206,9 @@ class Annotation {
     if (this.untimedPins.size > 0)
       notes.push(`no usable timing arc, and so no delay: ${listed([...this.untimedPins])}`);
     if (this.onClockTree.some((isOn, net) => isOn && driversOf(netlist, net).length > 0)) {
-      notes.push('clocks are ideal: the buffers and gates of the clock tree take no time');
+      notes.push(
+        'clocks are ideal: the buffers and gates of the clock tree take no time, unless an SDF file gives them some',
+      );
     }
   }
 

@@ -132,11 +132,16 @@ test('a table gives x where it has no row', () => {
   expect([1, 0].map((p) => sim.settle({ a: 1, p, g: 0 }).readBits('y'))).toEqual(['1', 'x']);
 });
 
-test('inputs with the names of supplies are ordinary unless they go to supply pins', () => {
-  const inputsWith = (body: string) =>
-    read(`module t(input a, VDD, VSS, output y); ${body} endmodule`, CELLS).netlist.inputs.map(({ name }) => name);
-  expect(inputsWith('and (y, a, VDD, VSS);')).toEqual(['a', 'VDD', 'VSS']);
-  expect(inputsWith('nand_cell n(.Y(y), .A(a), .B(a), .VDD(VDD), .VSS(VSS));')).toEqual(['a']);
+test('inputs with the names of supplies are ordinary unless they go to supply pins', async () => {
+  const powered = (body: string) => read(`module t(input a, VDD, VSS, output y); ${body} endmodule`, CELLS).netlist;
+  const [plain, supplied] = ['nand (y, a, VDD);', 'nand_cell n(.Y(y), .A(a), .B(a), .VDD(VDD), .VSS(VSS));'].map(
+    powered,
+  );
+  const outputs = [plain, supplied].map((each) => new Simulator(each).step({ a: 1, VDD: 0, VSS: 1 }).readBits('y'));
+  expect(outputs).toEqual(['1', '0']);
+  const source = read('module t(input a, output y); not (y, a); endmodule').netlist;
+  expect((await checkEquivalence(source, supplied)).verdict).toBe('equivalent');
+  await expect(checkEquivalence(source, plain)).rejects.toThrow('VDD');
 });
 
 test('of two files that define a module, the first counts', () => {

@@ -92,7 +92,11 @@ export class Elaboration {
     const tied = top.ports.map((name) => (supplies.has(name) ? [supplies.get(name) as number] : undefined));
     const scope = this.expand(top, ROOT_SCOPE, constants, tied, this.depth);
     for (const { name, isOutput } of terminals) {
-      if (supplies.has(name)) continue;
+      if (supplies.has(name)) {
+        // A design keeps the port, which vector files may name, though nothing reads it.
+        if (this.depth === 0) wiring.draft.inputs.push(makePort(name, [wiring.newNet()]));
+        continue;
+      }
       const { direction, position } = top.declarations.get(name) as Declaration;
       const isDriven = scope.targets(name).some((net) => wiring.isDriven(net));
       if (direction === 'input' && isDriven)

@@ -4,7 +4,7 @@ import type { Declaration, Instantiation, Module } from './ast.js';
 const HIGH = /^(V(PWR|DD|CC|PB|NW)|KAPWR)([ADP]|IO)?\d?$/i;
 const LOW = /^(V?GND|V(SS|NB|PW))([ADP]|IO)?\d?$/i;
 
-function supplyLevel(name: string): number | undefined {
+export function supplyLevel(name: string): number | undefined {
   return HIGH.test(name) ? ONE : LOW.test(name) ? ZERO : undefined;
 }
 
