@@ -1,5 +1,6 @@
 import type { Aig, Literal } from '../../netlist/aig.js';
 import { BddVariables } from './bdd-variables.js';
+import type { Order } from './bdd.js';
 import { Drawing } from './drawing.js';
 
 /** In steps of work for one question. */
@@ -18,6 +19,8 @@ export class BddProver {
   /** The last used comes first. */
   private kept: Drawing[] = [];
   private variables?: BddVariables;
+  /** Counting suits the first order, and selecting the second. The one that last worked comes first. */
+  private readonly orders: Order[] = ['newest', 'oldest'];
 
   /** `pause` is called now and then, and may throw. */
   constructor(
@@ -55,7 +58,10 @@ export class BddProver {
     const closest = this.closestDrawing(a, b);
     // The kept diagrams may rest on the wrong variables for this question.
     if (closest && this.attempt(a, b, closest)) return true;
-    return this.attempt(a, b, new Drawing(this.aig, this.capacity, this.pause));
+    const { aig, capacity, pause, orders } = this;
+    const found = orders.findIndex((order) => this.attempt(a, b, new Drawing(aig, capacity, pause, order)));
+    if (found > 0) orders.reverse();
+    return found >= 0;
   }
 
   private forgetLargest(): void {

@@ -10,15 +10,20 @@ export function unlessTooMuchWork<T>(work: () => T): T | undefined {
   }
 }
 
+/** Bounds the depth of recursion. */
+export const MOST_VARIABLES = 1500;
 const MOST_CACHE_SLOTS = 1 << 18;
 const STEPS_BETWEEN_PAUSES = 1 << 16;
+
+/** Which variables sit nearest the root. */
+export type Order = 'newest' | 'oldest';
 
 /** Reduced ordered binary decision diagrams with complemented edges. An edge is twice a node, plus 1 if inverted. */
 export class Bdds {
   /** Node 0 is false, so edges 0 and 1 are the constants. */
   size = 1;
   variables = 0;
-  /** Three numbers a node: variable, low edge (never inverted), high edge. Later variables sit nearer the root. */
+  /** Three numbers a node: level, low edge (never inverted), high edge. Higher levels are nearer the root. */
   private nodes: Int32Array = new Int32Array(3 << 12);
   private slots = new Int32Array(2 << 12);
   /** Three numbers an entry: two edges and their conjunction. It grows with the nodes. */
@@ -29,7 +34,10 @@ export class Bdds {
   private lastStep = 0;
 
   /** `pause` is called now and then, and may throw. */
-  constructor(private readonly pause: () => void) {}
+  constructor(
+    private readonly pause: () => void,
+    private readonly order: Order,
+  ) {}
 
   /** After this many more steps, `and` throws TooMuchWork. */
   allow(steps: number): void {
@@ -37,7 +45,8 @@ export class Bdds {
   }
 
   newVariable(): number {
-    return this.node(++this.variables, 0, 1);
+    const count = ++this.variables;
+    return this.node(this.order === 'newest' ? count : MOST_VARIABLES + 1 - count, 0, 1);
   }
 
   isVariable(edge: number): boolean {
@@ -48,7 +57,7 @@ export class Bdds {
   /** A value for each variable that makes the diagram true. It must not be the constant false. */
   exampleOf(diagram: number): Uint8Array {
     const { nodes } = this;
-    const values = new Uint8Array(this.variables + 1);
+    const values = new Uint8Array(1 + (this.order === 'newest' ? this.variables : MOST_VARIABLES));
     for (let edge = diagram; edge > 1;) {
       const at = 3 * (edge >> 1);
       values[nodes[at]] = Number(nodes[at + 1] === (edge & 1));

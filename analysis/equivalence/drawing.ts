@@ -1,9 +1,7 @@
 import { type Aig, FALSE, type Literal, TRUE } from '../../netlist/aig.js';
 import type { BddVariables } from './bdd-variables.js';
-import { Bdds, unlessTooMuchWork } from './bdd.js';
+import { Bdds, MOST_VARIABLES, type Order, unlessTooMuchWork } from './bdd.js';
 
-/** Bounds the depth of recursion. */
-const MOST_VARIABLES = 1500;
 /** In steps of work: for one gate, which stops an exponential growth early, and for finding one contradiction. */
 const [GATE_ALLOWANCE, CONTRADICTION_ALLOWANCE] = [5000, 100_000];
 /** A question that needs more new variables is about something else, and would spoil the order. */
@@ -21,8 +19,9 @@ export class Drawing {
     private readonly aig: Aig,
     capacity: number,
     pause: () => void,
+    order: Order,
   ) {
-    this.bdds = new Bdds(pause);
+    this.bdds = new Bdds(pause, order);
     this.diagramOf = new Int32Array(capacity).fill(NOT_DRAWN);
     this.diagramOf[0] = FALSE;
   }

@@ -90,14 +90,13 @@ const LARGE = { must: 30, aim: 5 };
 const CASES: readonly Case[] = [
   { ...queue(128, 8), ...LARGE },
   { ...mapped('c6288', 'sky130'), ...LARGE },
-  queue(48, 6),
+  queue(48, 8),
   mapped('c6288', 'osu018'),
   mapped('adder64', 'sky130'),
   mapped('divider12', 'sky130'),
   mapped('multiplier12', 'sky130'),
   { ...mapped('c6288', 'sky130', 'abc -fast'), isHard: true },
   { ...mapped('multiplier16', 'sky130'), isHard: true },
-  { ...queue(48, 8), isHard: true },
 ];
 
 async function measure({ name, isHard, must, aim, ...job }: Case, folder: string): Promise<Row> {

@@ -1,6 +1,7 @@
 // The solvers of our own, against truth tables.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Bdds } from '../../analysis/equivalence/bdd.js';
 import { BddProver } from '../../analysis/equivalence/bdd-prover.js';
 import { LegalWalk } from '../../analysis/equivalence/legal-walk.js';
 import { Prover } from '../../analysis/equivalence/prover.js';
@@ -104,6 +105,35 @@ test('decision diagrams never call different functions equal', () => {
     { numRuns: 30 },
   );
   expect(proofs).toBeGreaterThan(10);
+});
+
+test('diagrams prove a wide multiplexer, which needs its selects above its data', () => {
+  const aig = new Aig();
+  const inputs = (count: number) => range(count).map(() => aig.input());
+  const [selects, data] = [inputs(5), inputs(32)];
+  const tree = selects.reduce(
+    (rows, select) =>
+      range(rows.length / 2).map((row) =>
+        aig.or(aig.and(select, rows[2 * row + 1]), aig.and(select ^ 1, rows[2 * row])),
+      ),
+    data,
+  )[0];
+  const terms = data.map((bit, row) => aig.all([bit, ...selects.map((select, at) => select ^ (~(row >> at) & 1))]));
+  const flat = aig.all(terms.map((term) => term ^ 1)) ^ 1;
+  expect(new BddProver(aig, aig.size).provesEqual(tree, flat)).toBe(true);
+});
+
+test.each(['newest', 'oldest'] as const)('with the %s variables on top, an example satisfies its diagram', (order) => {
+  fc.assert(
+    fc.property(fc.array(fc.boolean(), { minLength: 1, maxLength: 20 }), (signs) => {
+      const bdds = new Bdds(() => {}, order);
+      bdds.allow(Infinity);
+      const literals = signs.map((sign) => bdds.newVariable() ^ Number(sign));
+      const example = bdds.exampleOf(literals.reduce((all, literal) => bdds.and(all, literal)));
+      for (const literal of literals)
+        expect([literal, literal ^ 1].map((each) => bdds.holdsIn(each, example))).toEqual([true, false]);
+    }),
+  );
 });
 
 test('what kept diagrams know of other nodes is true', () => {

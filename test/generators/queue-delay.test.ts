@@ -91,7 +91,7 @@ test('delay rises with entries and width, and odd sizes fall between their neigh
   for (const width of [4, 6, 8]) {
     grid.push([]);
     for (const entries of [8, 16, 32, 48, 64]) {
-      // The search takes minutes at this size, and its first bounds already lie between its neighbours.
+      // This size is slow to search, and its first bounds already lie between its neighbours.
       const timeout = entries === 48 && width === 8 ? 0 : undefined;
       grid.at(-1)?.push(await analyseTiming(unit('issue-queue', { entries, width }), { group: 'loop', timeout }));
     }

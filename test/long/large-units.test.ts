@@ -27,6 +27,7 @@ test.each([{ width: 4 }, { width: 8 }, { width: 8, topology: 'sklansky', layout:
 );
 
 test.each([
+  [48, 8],
   [128, 8],
   [256, 4],
 ])('the loop of %i entries by %i wide has an exact true delay', async (entries, width) => {
