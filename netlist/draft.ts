@@ -157,6 +157,15 @@ export class NetlistDraft {
     this.fall = withItem(this.fall, this.pinStart[cell] + pin, fall);
   }
 
+  arcOf(cell: number, pin: number): [rise: number, fall: number] {
+    const at = this.pinStart[cell] + pin;
+    return [this.rise[at] ?? 0, this.fall[at] ?? 0];
+  }
+
+  setOutput(cell: number, net: number): void {
+    this.cellOutput[cell] = net;
+  }
+
   setDrive(cell: number, drive: number): void {
     this.cellDrive = withItem(this.cellDrive, cell, drive);
   }

@@ -105,7 +105,7 @@ export class Elaboration {
         wiring.draft.outputs.push(makePort(name, scope.nets(name), scope.rangeOf(name)));
       else wiring.draft.inputs.push(makePort(name, scope.targets(name), scope.rangeOf(name)));
     }
-    return wiring.finish();
+    return wiring.finish((position, cause) => this.context.sources.warn(position, cause));
   }
 
   private terminalsOf(module: Module, constants: Constants): Terminal[] {

@@ -1,4 +1,4 @@
-import { BUFFER } from '../../cells.js';
+import { cachedPer } from '../../collections.js';
 import { InputError, quote } from '../../errors.js';
 import { X } from '../../logic.js';
 import type { Bindings, Declaration, Expr, Module, Statement } from './ast.js';
@@ -10,6 +10,14 @@ import type { Arcs, Wiring } from './wiring.js';
 
 /** For each port of a module, the nets that it is connected to, if any. */
 export type PortNets = readonly (readonly number[] | undefined)[];
+
+const hasPulls = cachedPer(({ declarations, items, packed }: Module): boolean => {
+  const instances = [...packed.patterns, ...items.filter((item) => item.kind === 'instance')];
+  return (
+    instances.some(({ isPrimitive, type }) => isPrimitive && type.startsWith('pull')) ||
+    declarations.values().some(({ pulledTo }) => pulledTo !== undefined)
+  );
+});
 
 /** Gives a module instance's declarations their nets. */
 export function declareNets(
@@ -26,11 +34,13 @@ export function declareNets(
       throw new InputError(`${quote(name)} is not in the port list of ${quote(module.name)}`);
     const { left, right, width } = boundsOf(range, scope.constants);
     const newNets = (): number[] => Array.from({ length: width }, () => tiedTo ?? wiring.newNet());
-    const own = bound.get(name) ?? newNets();
+    // Every constant z is one net, which a pull must not reach.
+    const own =
+      bound.get(name)?.map((net) => (wiring.isZ(net) && hasPulls(module) ? wiring.newNet() : net)) ?? newNets();
     if (pulledTo !== undefined) for (const net of own) wiring.pull(net, pulledTo);
     if (!delays || tiedTo !== undefined) return scope.declare(name, { nets: own, left, right, isSigned });
     const [driven, nets] = direction === 'input' ? [own, newNets()] : [newNets(), own];
-    driven.forEach((net, bit) => wiring.add(BUFFER, [net], nets[bit], arcsOf(delays)));
+    driven.forEach((net, bit) => wiring.delayedCopy(nets[bit], net, arcsOf(delays)));
     scope.declare(name, { nets, driven, left, right, isSigned });
   };
 

@@ -1,4 +1,3 @@
-import { BUFFER } from '../../cells.js';
 import { range } from '../../collections.js';
 import { InputError, closestName, quote } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
@@ -145,7 +144,7 @@ export class Scope {
   /** The last gate of an assignment is the one that counts, and that carries its delay. */
   drive(target: number, bit: Bit, arcs?: Arcs): void {
     if (typeof bit !== 'number') this.wiring.add(bit.type, bit.inputs, target, arcs);
-    else if (arcs && !this.wiring.isZ(bit)) this.wiring.add(BUFFER, [bit], target, arcs);
+    else if (arcs && !this.wiring.isZ(bit)) this.wiring.delayedCopy(target, bit, arcs);
     else this.wiring.copy(target, bit);
   }
 

@@ -7,7 +7,7 @@ import { LIMITS } from '../../limits.js';
 import { X, Z } from '../../logic.js';
 import { CONSTANT_NETS, NONE, type Netlist, ROOT_SCOPE, SHARED_NET } from '../../netlist.js';
 import { IntList } from '../../typed-arrays.js';
-import { type Pull, addPulls } from './pulls.js';
+import { type Copy, FloatingNets, type Pull } from './floating-nets.js';
 
 /** Rise and fall, in ticks. */
 export type Arcs = readonly [number, number];
@@ -17,9 +17,10 @@ export class Wiring {
   /** Where new cells go. */
   private readonly where = { scope: ROOT_SCOPE, line: 0, init: X };
   private readonly drivers = new IntList();
-  private readonly tristates = new IntList();
   /** For each plain assignment: its target, source, scope and line. */
   private readonly copies = new IntList();
+  /** For each assignment of a net with a delay: its buffer, scope and line. */
+  private readonly delayedCopies = new IntList();
   private readonly pulls: Pull[] = [];
   private bitsWorked = 0;
   private floating = NONE;
@@ -69,7 +70,7 @@ export class Wiring {
   }
 
   add(type: CellType, inputs: readonly number[], output = this.newNet(), arcs?: Arcs, init = X): number {
-    this.countDriver(output, type, inputs.length);
+    this.countDriver(output, inputs.length);
     this.where.init = init;
     const cell = this.draft.addCell(type, inputs, output, this.where);
     if (arcs) for (let pin = 0; pin < inputs.length; pin++) this.draft.setArc(cell, pin, arcs[0], arcs[1]);
@@ -87,8 +88,8 @@ export class Wiring {
 
   /** As for the draft's `addNamedInstance`. */
   addNamedPart(layout: PartLayout, connected: readonly number[]): void {
-    for (const { source, output, isInternal } of layout.cells)
-      if (!isInternal && connected[output] !== NONE) this.countDriver(connected[output], source.type);
+    for (const { output, isInternal } of layout.cells)
+      if (!isInternal && connected[output] !== NONE) this.countDriver(connected[output]);
     if (this.draft.instances.length >= LIMITS.cells)
       throw new InputError(`a design may have at most ${LIMITS.cells} cells`);
     this.draft.addNamedInstance(layout, connected, this.where);
@@ -102,33 +103,49 @@ export class Wiring {
     for (const field of [target, source, this.where.scope, this.where.line]) this.copies.push(field);
   }
 
+  delayedCopy(target: number, source: number, arcs: Arcs): void {
+    for (const field of [this.draft.cellCount, this.where.scope, this.where.line]) this.delayedCopies.push(field);
+    this.add(BUFFER, [source], target, arcs);
+  }
+
   pull(net: number, level: number): void {
     if (this.pulls.push({ net, level, where: { ...this.where } }) > LIMITS.cells)
       throw new InputError(`a design may have at most ${LIMITS.cells} cells`);
   }
 
-  finish(): Netlist {
-    const { draft, drivers } = this;
+  finish(warn: (position: number, cause: string) => void): Netlist {
+    const { draft, drivers, pulls } = this;
+    const pulled = new Set(pulls.map(({ net }) => net));
+    const isContested = (net: number): boolean => drivers.get(net) > 1 || pulled.has(net);
+    const oneWay: Copy[] = [];
     const copies = this.copies.view();
     for (let at = 0; at < copies.length; at += 4) {
       const target = copies[at];
       const source = copies[at + 1];
-      // A buffer would turn z into x, so tri-state drivers join the bus themselves.
-      const isTristated = drivers.get(source) > 0 && this.tristates.get(source) === drivers.get(source);
-      if (drivers.get(target) === 1 || isTristated) draft.join(target, source);
-      else draft.addCell(freeType(BUFFER), [source], target, { scope: copies[at + 2], line: copies[at + 3] });
+      if (isContested(target)) oneWay.push({ target, source, where: { scope: copies[at + 2], line: copies[at + 3] } });
+      else draft.join(target, source);
     }
+    const delayed = this.delayedCopies.view();
+    const hasWork =
+      oneWay.length + pulls.length > 0 ||
+      delayed.some((cell, at) => at % 3 === 0 && isContested(draft.cellAt(cell).output));
+    for (let at = 0; hasWork && at < delayed.length; at += 3) {
+      const [buffer, scope, line] = delayed.subarray(at, at + 3);
+      const { inputs, output } = draft.cellAt(buffer);
+      oneWay.push({ target: output, source: inputs[0], where: { scope, line }, buffer });
+    }
+    const copiedTo = new Set(oneWay.map(({ target }) => target));
     for (let net = 0; net < drivers.length; net++)
-      if (drivers.items[net] > 1) draft.netKind[draft.canonical(net)] = SHARED_NET;
-    if (this.pulls.length > 0) addPulls(draft, this.pulls);
+      if (drivers.items[net] > 1 && !copiedTo.has(net)) draft.netKind[net] = SHARED_NET;
+    const lost = "this pull does not act on a z that comes through an input or an arm of '?:', which reads x";
+    if (hasWork) new FloatingNets(draft, ({ where }) => warn(where.line ?? 0, lost)).resolve(oneWay, pulls);
     return draft.finish();
   }
 
-  private countDriver(net: number, type?: CellType, inputs = 0): void {
+  private countDriver(net: number, inputs = 0): void {
     const refusal = this.draft.refusal(inputs);
     if (refusal) throw new InputError(refusal);
     if (net < CONSTANT_NETS || this.isUnknown(net)) throw new InputError('this drives a constant');
     this.drivers.set(net, this.drivers.get(net) + 1);
-    if (type?.role === 'tristate') this.tristates.set(net, this.tristates.get(net) + 1);
   }
 }
