@@ -32,6 +32,8 @@ export interface Part {
   readonly outputs: readonly PartOutput[];
   /** Pins that may be connected and play no part, such as supplies. */
   readonly ignored?: readonly string[];
+  /** Its source also says what it does while a supply is off. */
+  readonly hasSupplyModel?: boolean;
   /** Pins that are connected together under one name, least significant first. */
   readonly buses?: ReadonlyMap<string, readonly string[]>;
   /** Nets inside the part. Each is a cell too, and other cells' types may name it as a pin. */

@@ -130,6 +130,7 @@ export interface Netlist {
   };
   /** @internal */ readonly file?: string;
   /** @internal Where there are several, `cellLine` counts through them. */ readonly sourceFiles?: readonly SourceFile[];
+  /** @internal What its reader had to take on trust. */ readonly premises?: readonly string[];
   /** @internal */ readonly scopes: readonly Scope[];
   /** @internal Made when first read. */ readonly signals: readonly Signal[];
   /** @internal */ readonly pathGroups: readonly PathGroup[];

@@ -253,6 +253,7 @@ export async function checkEquivalence(
   const assumptions = [one, other].flatMap(
     (design) => design?.assumptions?.logic.outputs.map(({ name }) => name) ?? [],
   );
+  assumptions.push(...(one.gates.premises ?? []), ...(other?.gates.premises ?? []));
   if (other && [one, other].some(({ gates }) => hasUnknownStart(gates))) assumptions.push(UNKNOWN_START);
   return {
     ...finding,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Simulator, analyseTiming, checkEquivalence, toVerilog } from '../../index.js';
+import { Simulator, analyseTiming, checkEquivalence, range, toVerilog } from '../../index.js';
 import { sdfTechnology } from '../../netlist/formats/sdf/technology.js';
 import { parseVerilog } from '../../netlist/formats/verilog-reader/read.js';
 import { needPeers, scratch } from '../support/outside.js';
@@ -159,4 +159,60 @@ test('of two files that define a module, the first counts', () => {
 test('damaged models either load or get an error that names their file', () => {
   const parse = (bytes: Buffer) => parseVerilog([{ file: 'damaged', text: String(bytes) }], { top: 'unit' }).netlist;
   expectOnlyLocatedErrors(`${CELLS}\n${UNIT}`, [...'()[];.#`\'"?*=:'], parse, 600);
+});
+
+const GATED = `module inv(input A, VPWR, VGND, output Y);
+  assign Y = (VPWR & ~VGND) ? ~A : 1'b0; specify (A => Y) = 1; endspecify
+endmodule
+module pick(input A, inout vdd, gnd, output Y); assign Y = A ? vdd : gnd; specify (A => Y) = 1; endspecify endmodule
+module pair(input A, VPWR, VGND, output Y); inv p(A, VPWR, VGND, n), q(n, VPWR, VGND, Y);
+  specify (A => Y) = 2; endspecify
+endmodule
+module header(input ON, inout VDD, VDDA); assign VDDA = ON & VDD; specify (ON => VDDA) = 1; endspecify endmodule`;
+const gated = (body: string) => read(`module t(input a, b, c, output y); ${body} endmodule`, GATED);
+
+test("a model's supply pin follows any signal that is on it, as in Icarus", (context) => {
+  needPeers(context, 'iverilog');
+  const bodies = [
+    "inv u(.A(a), .VPWR(~b), .VGND(1'b0), .Y(y));",
+    "inv u(a, 1'b0, 1'b1, y);",
+    'pick u(a, b, c, y);',
+    "pair u(a, b, 1'b0, y);",
+    "wire late, n; inv p(a, 1'b1, 1'b0, n), q(n, late, 1'b0, y); and (late, b, c);",
+    "wire [1:0] n; inv u[1:0](a, {b, 1'b1}, 1'b0, n); assign y = ^n;",
+    "supply1 high; wire rail; header h(b, high, rail); inv u(a, rail, 1'b0, y);",
+  ];
+  const each = (text: (index: number) => string) => bodies.map((_, index) => text(index)).join('\n');
+  const bench = `${each((n) => `module t${n}(input a, b, c, output y); ${bodies[n]} endmodule`)}
+    module bench; reg [2:0] i; ${each((n) => `t${n} u${n}(i[0], i[1], i[2], );`)}
+    initial begin i = 0; repeat (8) begin #20 ${each((n) => `$write("%b", u${n}.y);`)} $display; i = i + 1; end end
+    endmodule`;
+  const { run } = scratch({ 'bench.v': bench, 'cells.v': GATED });
+  expect(run('iverilog', '-o', 'bench', 'bench.v', 'cells.v').status).toBe(0);
+  const rows = run('vvp', 'bench').stdout.trim().split('\n');
+  const sims = bodies.map((body) => new Simulator(gated(body).netlist));
+  const ours = (i: number) => sims.map((sim) => sim.settle({ a: i & 1, b: (i >> 1) & 1, c: i >> 2 }).readBits('y'));
+  expect(range(8).map((i) => ours(i).join(''))).toEqual(rows);
+});
+
+test.each([
+  ['inv u(.A(a), .Y(y));', 'equivalent'],
+  ['wire p, g; inv u(a, p, g, y);', 'equivalent'],
+  ["wire p; inv u(a, p, 1'b0, y); assign p = 1'b1;", 'equivalent'],
+  ["inv u(a, ~b, 1'b0, y);", 'different'],
+])('%s and an inverter are %s', async (body, verdict) => {
+  expect((await checkEquivalence(gated(body).netlist, gated('not (y, a);').netlist)).verdict).toBe(verdict);
+});
+
+test.each([
+  ["assign VDDA = en ? VDD : 1'bz;", ['x', '1']],
+  ['assign VDDA = VDD;', ['1', '1']],
+  ['header h(en, VDD, VDDA);', ['0', '1']],
+])('an inout with the name of a supply is an output if it is driven: %s', (driver, levels) => {
+  const text = `module t(input a, en, inout VDD, VDDA, output y); ${driver} assign y = a & VDDA; endmodule`;
+  const { netlist, warnings } = read(text, GATED);
+  const sim = new Simulator(netlist);
+  expect([0, 1].map((en) => sim.settle({ a: 1, en, VDD: 1 }).readBits('y'))).toEqual(levels);
+  expect(netlist.outputs.map(({ name }) => name)).toEqual(['VDDA', 'y']);
+  expect(warnings).toEqual(['f0.v:1: taken as supplies, and always on: VDD']);
 });

@@ -8,6 +8,7 @@ import { ONE, X, Z, ZERO } from '../../logic.js';
 import { bitName } from '../../names.js';
 import { CONSTANT_NETS, type Netlist, ROOT_SCOPE, makePort } from '../../netlist.js';
 import type { Assignment, Bindings, Declaration, Instantiation, Module } from './ast.js';
+import { CaseEqualities } from './case-equality.js';
 import { type Constants, arcsOf, boundsOf } from './constants.js';
 import { Defparams, type Setting } from './defparams.js';
 import { type Site, type Terminal, connectionsOf, gatePrimitive } from './instances.js';
@@ -15,6 +16,7 @@ import { type PortNets, declareNets, startLevelsOf } from './nets.js';
 import { type Leaf, PackedExpansion, type Plan, type Surroundings, planOf } from './packed-expansion.js';
 import type { Pattern } from './packed.js';
 import { constantIn, constantsOf, overridesOf } from './parameters.js';
+import { type Power, poweredNetlist } from './powered-netlist.js';
 import { ProcessLowering } from './processes.js';
 import { Scope } from './scope.js';
 import { type Sources, beyond } from './sources.js';
@@ -64,31 +66,44 @@ const terminalsOfPart = cachedPer(({ inputs, outputs, ignored = [], buses = new 
   ];
 });
 
-/** Flattens one top module into a netlist. */
-export class Elaboration {
-  private readonly wiring: Wiring;
+/** Flattens a design's top module into a netlist. */
+export function elaborate(context: Context, top: Module): Netlist {
+  const { sources } = context;
+  if (top.problem) throw top.problem;
+  const start = (power: Power): Elaboration => new Elaboration(context, top, power);
+  const { netlist, supplies } = poweredNetlist(top, supplyPorts(top, false), sources, start);
+  if (supplies.length > 0) sources.assume(top.position, `taken as supplies, and always on: ${listed(supplies)}`);
+  return netlist;
+}
+
+/** One flattening of a design, or at a depth above 0, of a cell's model. */
+class Elaboration {
+  readonly wiring: Wiring;
   /** Those whose parameters are left as they are. */
   private readonly definitions = new Map<Module, Definition>();
   private readonly plans = new Map<Pattern, Plan>();
+  private readonly caseEqualities: CaseEqualities;
   private steps = 0;
 
   constructor(
     private readonly context: Context,
     private readonly top: Module,
+    private readonly power: Power,
     private readonly depth = 0,
+    private readonly constants?: Constants,
   ) {
     const draft = new NetlistDraft(top.name, context.sources.files[0].file);
     draft.sourceFiles = context.sources.files;
     this.wiring = new Wiring(draft);
+    this.caseEqualities = new CaseEqualities(this.wiring, context.sources, depth > 0);
   }
 
   /** An `inout` is an output if something inside drives it, and an input otherwise. */
-  netlist(constants = constantsOf(this.top, new Map(), this.wiring, this.context.sources)): Netlist {
+  netlist(): Netlist {
     const { top, wiring } = this;
+    const constants = this.constants ?? constantsOf(top, new Map(), wiring, this.context.sources);
     const terminals = this.terminalsOf(top, constants);
-    const supplies = supplyPorts(top, this.depth > 0);
-    if (supplies.size > 0 && this.depth === 0)
-      this.context.sources.warn(top.position, `taken as supplies, and always on: ${listed([...supplies.keys()])}`);
+    const supplies = this.power.ports;
     const tied = top.ports.map((name) => (supplies.has(name) ? [supplies.get(name) as number] : undefined));
     const scope = this.expand(top, ROOT_SCOPE, constants, tied, this.depth);
     for (const { name, isOutput } of terminals) {
@@ -105,7 +120,9 @@ export class Elaboration {
         wiring.draft.outputs.push(makePort(name, scope.nets(name), scope.rangeOf(name)));
       else wiring.draft.inputs.push(makePort(name, scope.targets(name), scope.rangeOf(name)));
     }
-    return wiring.finish((position, cause) => this.context.sources.warn(position, cause));
+    const netlist = wiring.finish((position, cause) => this.context.sources.warn(position, cause));
+    this.caseEqualities.finish(netlist);
+    return netlist;
   }
 
   private terminalsOf(module: Module, constants: Constants): Terminal[] {
@@ -139,8 +156,9 @@ export class Elaboration {
     const { sources } = this.context;
     this.checkRoom(index, depth);
     const warn = (cause: string): void => sources.warn(wiring.position, cause);
-    // What a cell's model compares with x serves its timing checks, and is not the user's to change.
+    // A cell's model is not the user's to change.
     const scope = new Scope(wiring, index, module.declarations.names, this.depth > 0 ? undefined : warn);
+    scope.onCaseEquality = (symbol, result) => this.caseEqualities.note(symbol, result, scope.logic);
     for (const [name, constant] of constants) scope.constants.set(name, constant);
     const own = module.defparams.map(({ path, position, value }) => ({
       path,
@@ -231,6 +249,7 @@ export class Elaboration {
     const [fromLibrary, module] = [this.libraryPart(type), this.context.modules.get(type)];
     if (fromLibrary || !module || module.table || module.paths.length + module.checks.length === 0)
       return fromLibrary && { part: fromLibrary };
+    if (this.power.switched.size > 0) return undefined;
     const { part, terminals } = this.definitionOf(module, new Map(), depth);
     const isPlain = (name: string): boolean =>
       module.declarations.get(name)?.direction !== 'inout' || Boolean(part?.ignored?.includes(name));
@@ -277,7 +296,8 @@ export class Elaboration {
           (nets[index] ?? []).map((net, bit, all) => [bitName(makePort(terminal.name, all), bit), net] as const),
         );
         if (inner.length > 0) beyond("a 'defparam' that reaches inside a module with a specify block");
-        wiring.addPart(name, part, new Map(pins));
+        const switched = this.power.switched.get(wiring.draft.instances.length);
+        wiring.addPart(name, switched ? this.partOf(module, constants, place.depth, switched) : part, new Map(pins));
       } else {
         const index = wiring.draft.scopes.push({ name, parent: place.scope.index }) - 1;
         this.expand(module, index, constants, nets, place.depth + 1, inner);
@@ -331,11 +351,13 @@ export class Elaboration {
     }
   }
 
-  private partOf(module: Module, constants: Constants, depth: number): Part {
-    return getOrCreate(this.context.parts, JSON.stringify([module.name, ...constants.values()]), () => {
-      const netlist = new Elaboration(this.context, module, depth + 1).netlist(constants);
+  /** The supply pins that are `switched` are ordinary inputs. */
+  private partOf(module: Module, constants: Constants, depth: number, switched: readonly string[] = []): Part {
+    return getOrCreate(this.context.parts, JSON.stringify([module.name, switched, ...constants.values()]), () => {
       const { sources, partTypes } = this.context;
-      const supplies = [...supplyPorts(module, true).keys()];
+      const tied = new Map([...supplyPorts(module, true)].filter(([name]) => !switched.includes(name)));
+      const start = (power: Power): Elaboration => new Elaboration(this.context, module, power, depth + 1, constants);
+      const { netlist, supplies } = poweredNetlist(module, tied, sources, start);
       const part = sources.at(module.position, () =>
         specifiedPart(netlist, specificationOf(module, constants, this.wiring, sources), supplies),
       );

@@ -18,7 +18,7 @@ import { PORT_ATTRIBUTES } from '../verilog/ports.js';
 import type { Instantiation, Module } from './ast.js';
 import { fromLevels } from './constants.js';
 import { Declarations } from './declarations.js';
-import { Elaboration } from './elaborate.js';
+import { elaborate } from './elaborate.js';
 import { parseModules } from './module-parser.js';
 import { Preprocessor } from './preprocessor.js';
 import { Sources } from './sources.js';
@@ -173,7 +173,7 @@ export function parseVerilog(
   const root = chooseTop(own, modules, file, top);
   checkSize(root, modules, sources);
   const context = { sources, modules, library, primitives: new Map(), parts: new Map(), partTypes: new Map() };
-  const netlist = inferClocks(withPortAttributes(new Elaboration(context, asInstance(root)).netlist(), root));
+  const netlist = inferClocks(withPortAttributes(elaborate(context, asInstance(root)), root));
   if (netlist.outputs.length === 0)
     sources.fail(
       root.position,
@@ -181,7 +181,7 @@ export function parseVerilog(
     );
   const undriven = undrivenNets(netlist);
   return {
-    netlist,
+    netlist: sources.premises.size > 0 ? amended(netlist, { premises: [...sources.premises.values()] }) : netlist,
     warnings: [...sources.warnings, ...(undriven.length > 0 ? [`${file}: nothing drives ${listed(undriven)}`] : [])],
   };
 }

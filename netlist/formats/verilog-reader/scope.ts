@@ -43,6 +43,8 @@ export class Scope {
   readonly logic: BitLogic;
   /** Hears of each name that an expression reads. */
   onRead?: (name: string) => void;
+  /** Hears of each `===` and `!==` of nets, and gives the bit that is to stand for it. */
+  onCaseEquality?: (symbol: string, result: Bit) => Bit;
   private readonly shapes = new Map<Expr, Shape>();
   /** These two go by the number of a name. */
   private readonly scalars: number[];
@@ -342,11 +344,17 @@ export class Scope {
   }
 
   private compare(symbol: string, terms: readonly Expr[]): Bit {
-    const { logic } = this;
     const shape = this.widest(terms);
     const [a, b] = terms.map((term) => this.evaluate(term, shape));
+    const result = this.compareBits(symbol, a, b, shape);
+    const isNet = (bit: Bit): boolean => bit !== ZERO && bit !== ONE && !this.wiring.isUnknown(bit);
+    const testsNets = symbol.length === 3 && (a.some(isNet) || b.some(isNet));
+    return testsNets && this.onCaseEquality ? this.onCaseEquality(symbol, result) : result;
+  }
+
+  private compareBits(symbol: string, a: readonly Bit[], b: readonly Bit[], shape: Shape): Bit {
+    const { logic } = this;
     if (symbol.length === 3) {
-      this.warn?.(`no gate can test for x or z, so ${quote(symbol)} takes every net to be 0 or 1`);
       const unknown = (bit: Bit): Bit | undefined => (this.wiring.isUnknown(bit) ? bit : undefined);
       if (a.some((bit, index) => unknown(bit) !== unknown(b[index]))) return symbol === '===' ? ZERO : ONE;
     }

@@ -7,6 +7,8 @@ const MOST_WARNINGS = 20;
 export class Sources {
   readonly files: SourceFile[] = [];
   readonly warnings: string[] = [];
+  /** By cause, with the first place where each was met. Unlike warnings, none is ever left out. */
+  readonly premises = new Map<string, string>();
 
   /** From the position after `last` on, lines are those of this file, from `line`. Returns that position. */
   enter(file: string, last: number, line = 1): number {
@@ -38,6 +40,13 @@ export class Sources {
     if (error instanceof Beyond) this.unsupported(position, error.message);
     if (error instanceof InputError && !error.location) this.fail(position, error.message);
     throw error;
+  }
+
+  /** For where the netlist means what the file does only on some condition, which a proof must then state. */
+  assume(position: number, cause: string): void {
+    this.warn(position, cause);
+    if (!this.premises.has(cause))
+      this.premises.set(cause, `${formatLocation(locate(this.files, position))}: ${cause}`);
   }
 
   warn(position: number, cause: string): void {

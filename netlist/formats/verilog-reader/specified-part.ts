@@ -137,6 +137,7 @@ export function specifiedPart(netlist: Netlist, { paths, checks }: Specification
     inputs: [...inputNames],
     outputs,
     ignored,
+    hasSupplyModel: true,
     internals,
     checks: checks.map(({ clock, data, ...check }) => ({ ...check, clock: seen(clock), data: data && seen(data) })),
   };

@@ -8,12 +8,17 @@ import { X, Z } from '../../logic.js';
 import { CONSTANT_NETS, NONE, type Netlist, ROOT_SCOPE, SHARED_NET } from '../../netlist.js';
 import { IntList } from '../../typed-arrays.js';
 import { type Copy, FloatingNets, type Pull } from './floating-nets.js';
+import { isPlainlyOn } from './supplies.js';
 
 /** Rise and fall, in ticks. */
 export type Arcs = readonly [number, number];
 
 /** A netlist being elaborated, which keeps count of each net's drivers so that plain assignments can become aliases. */
 export class Wiring {
+  /** Something has tried to drive a constant, which a supply port may have been taken for. */
+  hasDrivenConstant = false;
+  /** Some instance's supply pin is on a net that may turn out to carry a signal. */
+  hasDoubtfulSupply = false;
   /** Where new cells go. */
   private readonly where = { scope: ROOT_SCOPE, line: 0, init: X };
   private readonly drivers = new IntList();
@@ -90,6 +95,8 @@ export class Wiring {
   addNamedPart(layout: PartLayout, connected: readonly number[]): void {
     for (const { output, isInternal } of layout.cells)
       if (!isInternal && connected[output] !== NONE) this.countDriver(connected[output]);
+    for (const pin of layout.part.ignored ?? [])
+      this.hasDoubtfulSupply ||= !isPlainlyOn(pin, connected[layout.places.get(pin) as number]);
     if (this.draft.instances.length >= LIMITS.cells)
       throw new InputError(`a design may have at most ${LIMITS.cells} cells`);
     this.draft.addNamedInstance(layout, connected, this.where);
@@ -97,6 +104,7 @@ export class Wiring {
 
   /** An assignment with no logic and no delay. */
   copy(target: number, source: number): void {
+    this.hasDrivenConstant ||= target < CONSTANT_NETS;
     if (this.isZ(source) || target === source) return;
     this.countDriver(target);
     if (this.copies.length >= 4 * LIMITS.nets) throw new InputError(`a design may assign at most ${LIMITS.nets} bits`);
@@ -145,6 +153,7 @@ export class Wiring {
   private countDriver(net: number, inputs = 0): void {
     const refusal = this.draft.refusal(inputs);
     if (refusal) throw new InputError(refusal);
+    this.hasDrivenConstant ||= net < CONSTANT_NETS;
     if (net < CONSTANT_NETS || this.isUnknown(net)) throw new InputError('this drives a constant');
     this.drivers.set(net, this.drivers.get(net) + 1);
   }
