@@ -85,6 +85,13 @@ function statusOf({ name }: Error): number {
   return name === 'InputError' ? EXIT.badInput : name === 'OscillationError' ? EXIT.failed : EXIT.internalError;
 }
 
+/** Any command may load the SAT solver, whose memory is not ours to allocate. */
+async function errorOf(thrown: unknown): Promise<Error> {
+  const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+  if (!error.message.includes('Cannot allocate Wasm memory')) return error;
+  return (await import('../sim/wasm/encoder.js')).noRoomFor('the SAT solver');
+}
+
 /** Runs one command line and returns its exit status. */
 export async function runCli(argv: readonly string[]): Promise<number> {
   const asJson = argv.includes('--json');
@@ -95,7 +102,7 @@ export async function runCli(argv: readonly string[]): Promise<number> {
     if (outcome) print(outcome.json, `${outcome.text}\n`);
     return outcome?.status ?? EXIT.done;
   } catch (thrown) {
-    const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+    const error = await errorOf(thrown);
     const status = statusOf(error);
     const message =
       status === EXIT.internalError

@@ -4,6 +4,7 @@ import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import type { ProgressOptions } from '../../netlist/progress.js';
 import { type Design, type ModelStep, designOf } from '../../netlist/unit.js';
+import { memoryOf } from '../../sim/wasm/encoder.js';
 import { OutOfTime, type SatContext, unlessOutOfTime, withSat } from '../sat/solver.js';
 import { alignedWith, hasUnknownStart } from './alignment.js';
 import { differenceWithin } from './bounded.js';
@@ -241,6 +242,8 @@ export async function checkEquivalence(
     throw new InputError(`the depth must be a whole number from 1 to ${MOST_DEPTH}, not ${depth}`);
   }
   const [one, other] = [designOf(first), second && designOf(second)];
+  // The solver's own loader would print its failure and abort.
+  memoryOf(0, 'the SAT solver');
   const finding = await withSat(
     timeout,
     (sat) => {

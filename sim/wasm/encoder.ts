@@ -145,13 +145,17 @@ export function encodeModule(
   return module.bytes;
 }
 
-export function memoryOf(bytes: number): WebAssembly.Memory {
+/** Node reserves 10 GB of addresses for each memory, however small. */
+export function noRoomFor(what: string): InputError {
+  const remedy = 'Under `ulimit -v`, set NODE_OPTIONS=--disable-wasm-trap-handler';
+  return new InputError(`there is no room for ${what}. ${remedy}`);
+}
+
+export function memoryOf(bytes: number, what = `a simulation of ${Math.ceil(bytes / 2 ** 20)} MB`): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
   } catch {
-    // Node reserves 10 GB of addresses for each memory, however small.
-    const remedy = 'Under `ulimit -v`, set NODE_OPTIONS=--disable-wasm-trap-handler';
-    throw new InputError(`there is no room for a simulation of ${Math.ceil(bytes / 2 ** 20)} MB. ${remedy}`);
+    throw noRoomFor(what);
   }
 }
 

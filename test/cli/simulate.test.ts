@@ -75,9 +75,15 @@ test('both engines write the same rows, and the JSON says which one ran', () => 
   expect(read('auto.csv').split('\n')).toHaveLength(302);
 });
 
-test('a limit on virtual memory gets a message with the remedy, and the remedy works', ({ skip }) => {
+test.for([
+  'simulate pipe.bench --random 1',
+  'equiv pipe.bench pipe.bench',
+  'timing pipe.bench',
+  'timing issue-queue -p entries=4 -p width=1',
+  'generate issue-queue -p entries=4 -p width=1 --testbench',
+])('%s: a limit on virtual memory gets a message with the remedy, and the remedy works', (words, { skip }) => {
   const { run } = scratch({ 'pipe.bench': PIPE });
-  const command = [process.execPath, join(ROOT, 'dist/cli/main.js'), 'simulate', 'pipe.bench', '--random', '1'];
+  const command = [process.execPath, join(ROOT, 'dist/cli/main.js'), ...words.split(' ')];
   const limited = (setting: string) => run('sh', '-c', `ulimit -v 8000000 && ${setting} "$@"`, 'sh', ...command);
   const { status, stderr } = limited('');
   skip(status === 0, 'this Node does without the addresses');
