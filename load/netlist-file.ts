@@ -80,6 +80,12 @@ export async function readNetlist(file: string, read: Reader, options: NetlistOp
   const { netlist, warnings = [] } = await read(file, { ...options, library: parts && { names: parts.names, find } });
   const design = { ...designOf(netlist), warnings };
   if (!usesLiberty) return design;
-  const { libertyTechnology } = await import('../netlist/technology/liberty.js');
-  return { ...design, defaultDelays: libertyTechnology(libraries) };
+  const { libertyArea, libertyTechnology } = await import('../netlist/technology/liberty.js');
+  const estimates = {
+    // Worked out only when read, since it makes an object of every instance.
+    get 'Liberty cell area'(): number {
+      return libertyArea(netlist, libraries);
+    },
+  };
+  return { ...design, defaultDelays: libertyTechnology(libraries), estimates };
 }

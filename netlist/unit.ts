@@ -19,7 +19,7 @@ export interface Design {
   readonly parameters: ParameterValues;
   readonly gates: Netlist;
   readonly behaviour?: Netlist;
-  /** Figures that the unit works out by formula, such as a custom-cell transistor count. */
+  /** Figures that are worked out by formula, such as a custom-cell transistor count or the area of Liberty cells. */
   readonly estimates?: Readonly<Record<string, number>>;
   /** @internal The delay model to use where the user names none. */
   readonly defaultDelays: DelayChoice;

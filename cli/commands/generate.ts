@@ -106,6 +106,7 @@ export const generate = defineCommand({
     const benchFile = args.testbench ? withSuffix(file, '_tb') : undefined;
     checkDistinct(inputFiles(args), [file, benchFile]);
 
+    const estimates = { ...design.estimates };
     const contents = await withProgress('Writing', async () => [
       await write(design, { ...args, extension: extname(file).toLowerCase() }),
       benchFile && (await toTestBench(design, verilogOptions)),
@@ -114,7 +115,6 @@ export const generate = defineCommand({
     await uninterrupted(() => files.forEach((each, index) => writeText(each, contents[index] as string | Uint8Array)));
 
     const counts = census(netlist);
-    const estimates = design.estimates ?? {};
     const rows = [
       ...(counts.blocks.length > 1 ? counts.blocks.map(({ name, cells }) => [name, counted(cells, 'cell')]) : []),
       ...Object.entries(estimates).map(([name, value]) => [name, value.toLocaleString('en')]),

@@ -10,6 +10,7 @@ import { type Netlist, connectivityOf } from '../../../netlist/netlist.js';
 import { withClocking } from '../../../netlist/passes/clocks.js';
 import { libertyArea, libertyTechnology } from '../../../netlist/technology/liberty.js';
 import { realLibrary, runOpenSta } from '../../support/mapping.js';
+import { scratch } from '../../support/outside.js';
 import { SAMPLE, type Use, libraryOf, netlistOf, outputPin, plainUse, verilogOf } from './fixtures.js';
 
 /** In ps, by names such as `u0/A`. */
@@ -154,3 +155,13 @@ test.for([
     });
   },
 );
+
+test('generate reports the area', () => {
+  const { gatewright } = scratch({
+    'l.lib': SAMPLE,
+    't.v': 'module t(input a, b, output y); \\nand p(.A(a), .B(b), .Y(n)), q(.A(n), .B(b), .Y(y)); endmodule',
+  });
+  const generate = (...more: string[]) => gatewright('generate', 't.v', '--liberty', 'l.lib', ...more).stdout;
+  expect(JSON.parse(generate('--json')).estimates).toEqual({ 'Liberty cell area': 2 * 2.5 });
+  expect(generate()).toMatch(/Liberty cell area +5\n/);
+});
