@@ -4,13 +4,18 @@ import type { Netlist } from '../netlist/netlist.js';
 import { technologyOf } from '../netlist/technology/built-in.js';
 import type { Design } from '../netlist/unit.js';
 import { ticksOf } from './free-clocks.js';
-import { type MergePlan, planMerge } from './merge/plan.js';
-import type { RunOptions } from './run-record.js';
+import { type KnownStimulus, runMerged } from './merge/merged-run.js';
+import { planMerge } from './merge/plan.js';
+import type { RunOptions, SimulationResult } from './run-record.js';
+import { planSweep } from './sweep/plan.js';
+import { runSwept } from './sweep/swept-run.js';
 
 export const ENGINE_CHOICES = ['auto', 'event'] as const;
 export const MOST_THREADS = 256;
 /** The event engine is through a shorter run before a merging one has been built. */
 const LEAST_MERGED = { cycles: 16, cellCycles: 1_000_000 };
+/** With storage, merging gains only once the event engine has outgrown the cache. */
+const LEAST_SWEPT = { cycles: 100, cells: 150_000 };
 /** Latches are slow to compile. With this many cells that is felt, and so few cycles do not repay it. */
 const MANY_CELLS = 20_000;
 const FEW_CYCLES = 512;
@@ -20,8 +25,8 @@ export interface EngineChoice {
   readonly options: RunOptions;
   /** The notes on the delays, if nothing that was asked for needs the event engine. */
   readonly compiled?: { readonly notes: readonly string[] };
-  /** Otherwise, the way to merge waveforms, if the design allows that and so many cycles repay it. */
-  readonly merging?: (cycles: number) => MergePlan | undefined;
+  /** Otherwise, makes the whole run by merging waveforms, if the design allows that and so many cycles repay it. */
+  readonly merging?: (stimulus: KnownStimulus) => SimulationResult | undefined;
 }
 
 function takeNoTime({ rise, fall, sinkWire, driverWire, cases, outputWires, checks }: Delays): boolean {
@@ -33,6 +38,22 @@ function isTooShort({ cellCount, types }: Netlist, cycles: number): boolean {
   return (
     cycles < FEW_CYCLES && cellCount > MANY_CELLS && types.some(({ role }) => role === 'latch' || role === 'precharge')
   );
+}
+
+function mergeIfQuicker(
+  design: Design,
+  stimulus: KnownStimulus,
+  options: RunOptions,
+  delays: Delays,
+  period?: number,
+): SimulationResult | undefined {
+  const [{ gates }, { cycles }] = [design, stimulus];
+  if (cycles < LEAST_MERGED.cycles || cycles * gates.cellCount < LEAST_MERGED.cellCycles) return undefined;
+  const batches = planMerge(gates, delays, period);
+  if (batches) return runMerged(design, stimulus, options, batches);
+  if (cycles < LEAST_SWEPT.cycles || gates.cellCount < LEAST_SWEPT.cells) return undefined;
+  const sweeps = planSweep(gates, delays, period);
+  return sweeps && runSwept(design, stimulus, options, sweeps);
 }
 
 /** `cycles` is the length of the run, where that is known. */
@@ -50,10 +71,5 @@ export function chooseEngine(design: Design, options: RunOptions, cycles = Infin
   const delays = technology.annotate(design.gates);
   const kept = { ...options, delays: { name: technology.name, unit: technology.unit, annotate: () => delays } };
   if (takeNoTime(delays)) return { options: kept, compiled: { notes: delays.notes } };
-  const isLong = (cycles: number): boolean =>
-    cycles >= LEAST_MERGED.cycles && cycles * design.gates.cellCount >= LEAST_MERGED.cellCycles;
-  return {
-    options: kept,
-    merging: (cycles) => (isLong(cycles) ? planMerge(design.gates, delays, periodTicks) : undefined),
-  };
+  return { options: kept, merging: (stimulus) => mergeIfQuicker(design, stimulus, kept, delays, periodTicks) };
 }

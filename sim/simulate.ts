@@ -9,7 +9,6 @@ import { CompiledRun } from './compiled/compiled-run.js';
 import { runRandomCompiled } from './compiled/runs.js';
 import { type EngineChoice, chooseEngine } from './engine-choice.js';
 import { withNamedClocks } from './free-clocks.js';
-import { runMerged } from './merge/merged-run.js';
 import { applyVector, emptyRow, hasUnknown } from './rows.js';
 import { type RunOptions, RunRecord, type SimulationResult } from './run-record.js';
 import { randomRows } from './stimulus.js';
@@ -88,19 +87,26 @@ function onCompiledEngine(
   };
 }
 
-function vectorRows(netlist: Netlist, vectors: readonly Vector[]): (cycle: number) => Levels {
-  const row = emptyRow(netlist);
-  return (cycle) => applyVector(netlist, vectors[cycle], row);
+function vectorRows(netlist: Netlist, vectors: Iterable<Vector>): () => Levels {
+  const [row, iterator] = [emptyRow(netlist), vectors[Symbol.iterator]()];
+  return () => {
+    const next = iterator.next();
+    if (next.done) throw new InputError('the vectors became fewer while they were being simulated');
+    return applyVector(netlist, next.value, row);
+  };
 }
 
 function runVectors(design: Design, vectors: Iterable<Vector>, choice: EngineChoice, count?: number): SimulationResult {
-  const { options, compiled } = choice;
-  const all = Array.isArray(vectors) ? (vectors as readonly Vector[]) : undefined;
-  // Merging reads ahead, and `onCycle` may be making the vectors to come.
-  const plan = all && !options.onCycle && choice.merging?.(all.length);
-  if (plan) return runMerged(design, { cycles: all.length, rows: () => vectorRows(design.gates, all) }, options, plan);
+  const { options, compiled, merging } = choice;
+  const givesClock = (first: Vector): boolean => design.gates.clocks.some(({ name }) => Object.hasOwn(first, name));
+  // Merging reads ahead or starts again, and `onCycle` may be making the vectors to come.
+  if (merging && count && !options.onCycle) {
+    const [first = {}] = vectors;
+    const merged = !givesClock(first) && merging({ cycles: count, rows: () => vectorRows(design.gates, vectors) });
+    if (merged) return merged;
+  }
   const start = (first: Vector): VectorRun =>
-    compiled && !design.gates.clocks.some(({ name }) => Object.hasOwn(first, name))
+    compiled && !givesClock(first)
       ? onCompiledEngine(design, vectors, options, compiled.notes, count)
       : onEventEngine(design, first, options, count);
   let started: VectorRun | undefined;
@@ -116,8 +122,8 @@ function runRandom(design: Design, cycles: number, { options, compiled, merging 
     throw new InputError(`the number of random cycles must be a whole number from 0 up, not ${cycles}`);
   if (compiled) return runRandomCompiled(design, cycles, options, compiled.notes);
   const seed = options.seed ?? DEFAULTS.seed;
-  const plan = merging?.(cycles);
-  if (plan) return runMerged(design, { cycles, rows: () => randomRows(design.gates, seed) }, options, plan);
+  const merged = merging?.({ cycles, rows: () => randomRows(design.gates, seed) });
+  if (merged) return merged;
   const run = new ClockedRun(design, options, { tracesUnknowns: options.whyX !== undefined });
   const record = new RunRecord(run, options, cycles);
   const rowOf = randomRows(run.netlist, seed);

@@ -4,10 +4,14 @@ import { NONE, type Netlist, firstDrivers } from '../../netlist/netlist.js';
 const OPEN = 1;
 const DONE = 2;
 
-/** The cells of some types, each after those of them that it reads, except where that closes a loop. */
+/**
+ * The cells of some types, each after those of them that it reads, except where that closes a loop. `isIgnored` marks
+ * pins that do not count as reading.
+ */
 export function cellOrder(
   netlist: Netlist,
   wanted: (type: CellType) => boolean,
+  isIgnored?: Uint8Array,
 ): { cells: Int32Array; hasLoop: boolean } {
   const { cellCount, cellType, pinStart, pinNet } = netlist;
   const drivers = firstDrivers(netlist);
@@ -28,8 +32,9 @@ export function cellOrder(
         depth--;
         continue;
       }
-      const driver = drivers[pinNet[nextPin[cell]++]];
-      if (driver === NONE || !isWanted[cellType[driver]]) continue;
+      const pin = nextPin[cell]++;
+      const driver = drivers[pinNet[pin]];
+      if (driver === NONE || isIgnored?.[pin] || !isWanted[cellType[driver]]) continue;
       if (mark[driver] === OPEN) hasLoop = true;
       else if (mark[driver] !== DONE) mark[(path[++depth] = driver)] = OPEN;
     }

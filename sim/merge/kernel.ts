@@ -1,13 +1,13 @@
 // Works out each net's waveform over a batch of cycles from those of its cell's inputs. That needs no queue, and the
 // loop over a cell's events has no branch in it.
 import { range } from '../../netlist/collections.js';
-import { LEVEL_BITS, MOST_TABLE_PINS, ODD_ONES } from '../event/truth-tables.js';
 import { I32, I64 } from '../wasm/encoder.js';
 import { ModuleBuilder, type Variable, forRange, leaveWith, loop, repeatWhile } from '../wasm/statements.js';
 import { variable, when } from '../wasm/statements.js';
-import { type Term, greatest, least, select, termOf } from '../wasm/terms.js';
+import { type Term, greatest, select, termOf } from '../wasm/terms.js';
 import { EVENT_BYTES, type MergeLayout } from './layout.js';
 import { END, type MergePlan, ROUND } from './plan.js';
+import { WaveWriter, forEachChange, smallest, tableIndex } from './waveforms.js';
 
 export interface MergeExports {
   /** Reads what is carried from that row on, and writes the other copy. Gives the pool's bytes used, or 0 if full. */
@@ -19,16 +19,6 @@ export const WAVE_ENDS_BYTES = 2 * EVENT_BYTES;
 
 /** What every waveform of a batch needs. `top` is where the pool is free, and `span` is the batch's length. */
 type Batch = Readonly<Record<'top' | 'span' | 'from' | 'to', Variable>>;
-
-const smallest = (terms: readonly Term[]): Term => terms.reduce((a, b) => variable(least(a, b)));
-
-/** Takes the levels on a cell's pins. */
-function tableIndex(levels: readonly Term[]): Term {
-  if (levels.length <= MOST_TABLE_PINS) return levels.reduceRight((higher, level) => level.add(higher.shl(2)));
-  const bits = levels.map((level) => variable(termOf(1).shl(level)));
-  const parity = bits.reduce<Term>((all, bit) => all.xor(bit), termOf(0));
-  return bits.reduce((all, bit) => all.or(bit), parity.and(2).mul(ODD_ONES / 2));
-}
 
 class Kernel {
   constructor(
@@ -121,39 +111,20 @@ class Kernel {
     );
 
     const [present, pending] = [carried.level, carried.pending].map((column) => variable(column.get(from.add(net))));
-    const last = variable(top);
-    pool.set(last, present);
-    const takeUpTo = (time: Term): void => {
-      const isDue = variable(pending.le(time));
-      pool.from(EVENT_BYTES).set(last, pending);
-      last.increase(isDue.mul(EVENT_BYTES));
-      present.set(select(isDue, pending.and(LEVEL_BITS), present));
-    };
-
-    if (sources.length > 0) {
-      const places = sources.map((source) => variable(wave.start.get(source)));
-      const next = places.map((place) => variable(pool.from(EVENT_BYTES).get(place)));
-      const earliest = (): Term => smallest(next).or(ROUND - 1);
-      const now = variable(earliest());
-      repeatWhile(now.lt(END), () => {
-        const changed = next.map((event) => (next.length > 1 ? variable(event.le(now)) : termOf(1)));
-        places.forEach((place, pin) => place.increase(changed[pin].mul(EVENT_BYTES)));
-        places.forEach((place, pin) => next[pin].set(pool.from(EVENT_BYTES).get(place)));
-        const level = variable(truth.get(table.add(tableIndex(places.map((place) => pool.as('u8').get(place))))));
-        const due = variable(this.dueTime(now, firstPin, level, form & 1 ? changed : []));
-        takeUpTo(now);
-        // Inertia: a change of mind withdraws the event, and a second cause does not restart the wait.
-        const kept = variable(select(pending.to(I32).and(LEVEL_BITS).eq(level), pending, due));
-        pending.set(select(present.eq(level), present.or(END), kept));
-        now.set(earliest());
-      });
-    }
+    const output = new WaveWriter(pool, top, present, pending);
+    const places = sources.map((source) => variable(wave.start.get(source)));
+    forEachChange(pool, places, (now, changed) => {
+      const level = variable(truth.get(table.add(tableIndex(places.map((place) => pool.as('u8').get(place))))));
+      const due = variable(this.dueTime(now, firstPin, level, form & 1 ? changed : []));
+      output.takeUpTo(now);
+      output.project(level, due);
+    });
 
     const horizon = variable(span.add(this.plan.rowRound - 1));
-    takeUpTo(horizon);
+    output.takeUpTo(horizon);
     const isOver = pending.le(horizon).or(pending.ge(END));
     carried.pending.set(to.add(net), select(isOver, present.or(END), pending.sub(span)));
-    return this.close(net, last, present, batch);
+    return this.close(net, output.last, present, batch);
   }
 
   /** Of the pins that changed, the quickest sets the delay. With none given, they all have the first one's. */

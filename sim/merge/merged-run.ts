@@ -23,10 +23,17 @@ export function runMerged(
   storedLevels(netlist, options);
   const engine = new WaveMerger(plan);
   const record = new RunRecord({ netlist, notes: plan.notes, engineName: 'merging', engine }, options, stimulus.cycles);
-  if (mergeInBatches(engine, stimulus.cycles, stimulus.rows(), (outputs) => record.sample(outputs)))
-    return record.finish();
+  const isDone = mergeInBatches(engine, stimulus.cycles, stimulus.rows(), (outputs) => record.sample(outputs));
+  return isDone ? record.finish() : finishOnEventEngine(design, stimulus, options, record);
+}
 
-  // The event engine keeps no waveforms, so it has room for any cycle.
+/** Starts again, and adds the cycles that the record lacks. The event engine keeps no waveforms, so any cycle fits. */
+export function finishOnEventEngine(
+  design: Design,
+  stimulus: KnownStimulus,
+  options: RunOptions,
+  record: RunRecord,
+): SimulationResult {
   const [run, rowOf] = [new ClockedRun(design, options), stimulus.rows()];
   record.run = run;
   for (let cycle = 0; cycle < stimulus.cycles; cycle++) {

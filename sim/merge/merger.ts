@@ -8,7 +8,7 @@ import { EVENT_BYTES, type MergeLayout, layOut } from './layout.js';
 import { END, type MergePlan, formOf } from './plan.js';
 
 /** The level for each index that the kernel makes of a cell's pins. */
-function levelTable(type: CellType): Uint8Array {
+export function levelTable(type: CellType): Uint8Array {
   if (isWide(type)) return tallyTable(type) ?? new Uint8Array();
   const table = truthTable(type);
   return Uint8Array.from({ length: table.length / 4 }, (_, pins) => table[4 * pins] & LEVEL_BITS);

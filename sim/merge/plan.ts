@@ -29,7 +29,7 @@ export interface MergePlan {
   readonly notes: Delays['notes'];
 }
 
-function canMerge(type: CellType): boolean {
+export function canMerge(type: CellType): boolean {
   return !holdsState(type) && type.pins.length <= MOST_PINS && (!isWide(type) || tallyTable(type) !== undefined);
 }
 

@@ -6,6 +6,8 @@ import { type CellKind, anyNetlist, dice } from './any-cells.js';
 
 const gates = (count: number): CellKind[] => Array<CellKind>(count).fill('gate');
 
+type Style = { kinds: CellKind[]; clocks: number; onClocks: number };
+
 /** `onClocks` is how often, in tenths, a control pin of storage is moved from random logic to a clock. */
 export const STYLES = {
   gates: { kinds: gates(1), clocks: 0, onClocks: 0 },
@@ -15,7 +17,16 @@ export const STYLES = {
   phases: { kinds: [...gates(4), 'latch', 'flipFlop', 'dynamic'], clocks: 3, onClocks: 10 },
   'gated clocks': { kinds: [...gates(5), 'latch', 'flipFlop', 'dynamic'], clocks: 3, onClocks: 5 },
   anything: { kinds: [...gates(4), 'latch', 'flipFlop', 'dynamic', 'shared'], clocks: 2, onClocks: 7 },
-} satisfies Record<string, { kinds: CellKind[]; clocks: number; onClocks: number }>;
+} satisfies Record<string, Style>;
+
+/** With flip-flops of every form as the only storage. */
+export const EDGE_STYLES = {
+  'one clock': STYLES['flip-flops and buses'],
+  'three clocks': { kinds: [...gates(3), 'flipFlop'], clocks: 3, onClocks: 10 },
+  'clocks as data': { kinds: [...gates(2), 'flipFlop'], clocks: 3, onClocks: 9 },
+  'derived clocks': { kinds: [...gates(2), 'flipFlop', 'plainFlipFlop'], clocks: 2, onClocks: 5 },
+} satisfies Record<string, Style>;
+const ALL_STYLES = { ...STYLES, ...EDGE_STYLES };
 
 const CLOCKS = [
   { name: 'clk', rise: 0, fall: 0.5 },
@@ -23,8 +34,8 @@ const CLOCKS = [
   { name: 'late', rise: 0.5, fall: 0.75 },
 ];
 
-export function clockedNetlist(seed: number, style: keyof typeof STYLES, size: number, inputs = 5): Netlist {
-  const { kinds, clocks: clockCount, onClocks } = STYLES[style];
+export function clockedNetlist(seed: number, style: keyof typeof ALL_STYLES, size: number, inputs = 5): Netlist {
+  const { kinds, clocks: clockCount, onClocks } = ALL_STYLES[style];
   const { below, pick } = dice(seed ^ 0x5eed);
   const netlist = anyNetlist(seed, size, kinds, inputs + clockCount);
   const nets = [...netlist.inputs[0].nets];
