@@ -3,19 +3,23 @@ export * from './rtl/index.js';
 export { catalogue } from './generators/catalogue.js';
 export { type LoadOptions, loadDesign } from './load/design.js';
 
+export type { Technology } from './netlist/delays.js';
 export { InputError, type SourceLocation } from './netlist/errors.js';
 export { parseBench } from './netlist/formats/bench.js';
 export { type Vector, type VectorFile, formatVectors, parseVectors } from './netlist/formats/vectors.js';
 export { type VerilogOptions, toVerilog } from './netlist/formats/verilog/export.js';
 export { type SdfExportOptions, toSdf } from './netlist/formats/sdf/write.js';
+export { type SpiceOptions, toSpice } from './netlist/formats/spice/write.js';
 export { type AigerOptions, toAiger } from './netlist/formats/writers/aiger.js';
 export { toBench } from './netlist/formats/writers/bench.js';
 export { toBlif } from './netlist/formats/writers/blif.js';
 export type { Value } from './netlist/logic.js';
 export type { Netlist, Port } from './netlist/netlist.js';
 export { type ParameterDescription, type ParameterValues, describeParameters } from './netlist/parameters.js';
+export { type AreaResult, type Size, analyseArea } from './netlist/passes/area.js';
 export { type Census, census } from './netlist/passes/census.js';
 export type { Progress, ProgressOptions } from './netlist/progress.js';
+export { type TechnologyOptions, formatTechnology, loadTechnology } from './netlist/technology/load.js';
 export type { Design, ModelStep, Unit } from './netlist/unit.js';
 
 export type { SimulationOptions } from './sim/clocked-run.js';
@@ -33,6 +37,8 @@ export {
   type EquivalenceResult,
   checkEquivalence,
 } from './analysis/equivalence/equivalence.js';
+export { type CharacteriseOptions, characterise } from './analysis/spice/characterise.js';
+export { type SpiceBenchOptions, toSpiceBench } from './analysis/spice/test-bench.js';
 export { type TestBenchOptions, toTestBench } from './analysis/test-bench.js';
 export type { TimingConstraints } from './analysis/timing/constraints.js';
 export type { BlockDelay } from './analysis/timing/blocks.js';

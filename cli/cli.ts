@@ -2,14 +2,16 @@ import { readFileSync } from 'node:fs';
 import yargs, { type Argv } from 'yargs';
 import { InputError, closestName, quote, unknownName } from '../netlist/errors.js';
 import type { Command } from './command.js';
+import { characterise } from './commands/characterise.js';
 import { equiv } from './commands/equiv.js';
 import { generate } from './commands/generate.js';
 import { list } from './commands/list.js';
 import { simulate } from './commands/simulate.js';
+import { technology } from './commands/technology.js';
 import { timing } from './commands/timing.js';
 import { EXIT, type Outcome } from './outcome.js';
 
-const COMMANDS: readonly Command<unknown>[] = [list, generate, simulate, timing, equiv];
+const COMMANDS: readonly Command<unknown>[] = [list, generate, simulate, timing, equiv, technology, characterise];
 const nameOf = ({ usage }: Command<unknown>): string => usage.split(' ')[0];
 
 function version(): string {
@@ -45,7 +47,8 @@ function usageError(message: string, parser: Argv, argv: readonly string[]): Inp
     );
     return new InputError(`unknown option ${quote(`--${unknown}`)}. ${guess ? `Did you mean '--${guess}'?` : help}`);
   }
-  if (message.startsWith('Not enough non-option')) return new InputError(`name a design. ${help}`);
+  if (message.startsWith('Not enough non-option'))
+    return new InputError(`name a ${/<(\w+)>/.exec(command?.usage ?? '')?.[1] ?? 'design'}. ${help}`);
   return new InputError(`${message.replace(/\.$/, '')}. ${help}`);
 }
 

@@ -3,8 +3,10 @@ import type { LoadOptions } from '../load/design.js';
 import { DEFAULTS } from '../netlist/defaults.js';
 import { InputError, quote } from '../netlist/errors.js';
 import type { ParameterValues } from '../netlist/parameters.js';
+import type { DelayChoice } from '../netlist/technology/built-in.js';
+import type { TechnologyOptions } from '../netlist/technology/load.js';
 import type { Design } from '../netlist/unit.js';
-import { textOption, wordOption } from './options.js';
+import { WIRES, textOption, wordOption } from './options.js';
 import { warn } from './outcome.js';
 import { withProgress } from './progress.js';
 
@@ -14,6 +16,10 @@ export interface DesignArguments extends LoadOptions {
   readonly files?: readonly string[];
   readonly param?: ParameterValues;
   readonly define?: Record<string, string>;
+}
+
+export interface TimedArguments extends Omit<DesignArguments, 'delays'>, TechnologyOptions {
+  readonly delays?: string;
 }
 
 /** A setting with no `=` takes `fallback`, if there is one. */
@@ -57,15 +63,14 @@ export function withDesign(yargs: Argv): Argv<DesignArguments> {
 }
 
 /** For commands that take one design, and use its delays. */
-export function withTimedDesign(yargs: Argv): Argv<DesignArguments & { delays?: string }> {
+export function withTimedDesign(yargs: Argv): Argv<TimedArguments> {
   return withDesign(yargs)
     .positional('files', { type: 'string', array: true, describe: 'More Verilog files, as for --include' })
     .options({
-      delays: wordOption(
-        'delays',
-        ['zero', 'unit', 'source', '32nm'],
-        "zero, unit, source or 32nm [default: 32nm for a unit; a file's own, else unit]",
+      delays: textOption(
+        "zero, unit, source, 32nm, 32nm-raw or a technology file [default: 32nm for a unit; a file's own, else unit]",
       ),
+      wires: WIRES,
       sdf: textOption('Take delays from this SDF file'),
       corner: wordOption(
         'corner',
@@ -81,18 +86,30 @@ export function loadOptions(args: DesignArguments): LoadOptions {
 }
 
 /** Everything that loading reads, so that no result is written over it. */
-export function inputFiles(args: DesignArguments): (string | undefined)[] {
+export function inputFiles(args: TimedArguments): (string | undefined)[] {
   const { include = [], liberty = [], sdf } = loadOptions(args);
-  return [args.design, ...include, ...liberty, sdf];
+  return [args.design, ...include, ...liberty, sdf, args.delays];
 }
 
-export async function loadFromArguments(args: DesignArguments & { delays?: string }): Promise<Design> {
-  if (args.sdf !== undefined && args.delays !== undefined) throw new InputError('give either --sdf or --delays');
+async function delaysOf({ delays, wires, sdf }: TimedArguments): Promise<DelayChoice | undefined> {
+  if (delays === undefined && wires === undefined) return undefined;
+  if (sdf !== undefined) throw new InputError(`give either --sdf or --${delays === undefined ? 'wires' : 'delays'}`);
+  const { TECHNOLOGY_NAMES } = await import('../netlist/technology/built-in.js');
+  const name = delays?.toLowerCase() ?? '32nm';
+  if (wires === undefined && TECHNOLOGY_NAMES.includes(name)) return name;
+  // Checking a file takes a library that is slow to load.
+  const { loadTechnology } = await import('../netlist/technology/load.js');
+  return loadTechnology(delays ?? name, { wires });
+}
+
+/** The design, and the delays that the user has asked for, if any. */
+export async function loadFromArguments(args: TimedArguments): Promise<{ design: Design; delays?: DelayChoice }> {
+  const delays = await delaysOf(args);
   const stray = args.files?.find((file) => !/\.(s?vh?|vg|gv)(\.gz)?$/i.test(file));
   if (stray !== undefined)
     throw new InputError(`unexpected argument ${quote(stray)}: only Verilog files may follow the design`);
   const { loadDesign } = await import('../load/design.js');
   const design = await withProgress('Building', () => loadDesign(args.design, args.param, loadOptions(args)));
   design.warnings?.forEach(warn);
-  return design;
+  return { design, delays };
 }

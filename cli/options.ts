@@ -54,3 +54,9 @@ export const TIMEOUT = numberOption(
   { least: 0 },
   `Seconds to search before giving up [default: ${DEFAULTS.timeout}]`,
 );
+export const WIRES = wordOption(
+  'wires',
+  ['32nm', '16nm'],
+  "Take the built-in 32nm or 16nm wires, in place of the technology's",
+);
+export const CARD = textOption("The transistor model card that SPICE includes [default: the technology's]");

@@ -6,6 +6,7 @@ export const DEFAULTS = {
   /** Cycles checked where there is no proof. */
   depth: 20,
   benchCycles: 200,
+  spiceCycles: 8,
   paths: 1,
   corner: 'max',
 } as const;

@@ -1,5 +1,6 @@
 import type { Expression } from './expression.js';
 import type { Netlist } from './netlist.js';
+import type { Process } from './technology/cmos/process.js';
 
 /** Time is an integer count of femtoseconds. Under unit delay, a gate takes one picosecond. */
 export const TICKS_PER_PS = 1000;
@@ -71,6 +72,8 @@ export interface Delays {
 export interface Technology {
   readonly name: string;
   readonly unit: 'ps' | 'gates';
+  /** @internal Where delays come from transistors. */
+  readonly process?: Process;
   /** @internal */
   annotate(netlist: Netlist): Delays;
 }

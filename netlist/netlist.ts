@@ -7,6 +7,8 @@ import type { Part } from './library.js';
 export const CONSTANT_NETS = 2;
 export const NONE = -1;
 export const ROOT_SCOPE = 0;
+/** As a cell's drive: the technology searches for the fastest. */
+export const AUTO_DRIVE = -1;
 
 export const PLAIN_NET = 0;
 /** May have several drivers; floats when none drives. */
@@ -117,7 +119,7 @@ export interface Netlist {
   /** @internal Cell c owns the pins from `pinStart[c]` up to `pinStart[c + 1]`. */ readonly pinStart: Int32Array;
   /** @internal */ readonly pinNet: Int32Array;
   /** @internal */ readonly cellScope: Int32Array;
-  /** @internal Transistor width in lambda; 0 leaves it to the technology. */ readonly cellDrive: Float32Array;
+  /** @internal Transistor width in lambda; 0 for the usual one, or AUTO_DRIVE. */ readonly cellDrive: Float32Array;
   /** @internal Position in lambda. */ readonly cellX: Float32Array;
   /** @internal */ readonly cellY: Float32Array;
   /** @internal A storage cell's level at power-up. */ readonly cellInit: Uint8Array;

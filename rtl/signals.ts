@@ -3,6 +3,7 @@ import { range } from '../netlist/collections.js';
 import type { CellAttributes } from '../netlist/draft.js';
 import { LIMITS } from '../netlist/limits.js';
 import { ONE, ZERO } from '../netlist/logic.js';
+import { AUTO_DRIVE } from '../netlist/netlist.js';
 import { type Builder, currentBuilder } from './builder.js';
 import { fail } from './source-line.js';
 
@@ -20,10 +21,13 @@ export class Bit {
     return named(name, this);
   }
 
-  /** Sets the strength of the gate that made it, as a transistor width in lambda. The usual width is 10. */
-  drive(width: number): this {
+  /**
+   * Sets the strength of the gate that made it, as a transistor width in lambda. The usual width is 10. With `auto`,
+   * the technology sizes it for speed from its first input, and puts repeaters on its wire.
+   */
+  drive(width: number | 'auto'): this {
     if (this.cell === undefined) fail('only the output of a gate has a drive strength');
-    currentBuilder().draft.setDrive(this.cell, checkedDrive(width));
+    currentBuilder().draft.setDrive(this.cell, width === 'auto' ? AUTO_DRIVE : checkedDrive(width));
     return this;
   }
 }

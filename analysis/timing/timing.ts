@@ -3,8 +3,8 @@ import { TICKS_PER_PS } from '../../netlist/delays.js';
 import { InputError, unknownName } from '../../netlist/errors.js';
 import type { Netlist, PathGroup } from '../../netlist/netlist.js';
 import type { ProgressOptions } from '../../netlist/progress.js';
-import { type DelayChoice, technologyOf } from '../../netlist/technology/built-in.js';
-import { type Design, designOf } from '../../netlist/unit.js';
+import { type DelayChoice, processFor, technologyOf } from '../../netlist/technology/built-in.js';
+import { type Design, describeDesign, designOf } from '../../netlist/unit.js';
 import { type BlockDelay, blockDelays } from './blocks.js';
 import { Budget } from './budget.js';
 import { delaysUnder } from './cases.js';
@@ -31,6 +31,10 @@ export interface TimingOptions extends TimingConstraints, ProgressOptions {
   readonly group?: string;
   /** In seconds. */
   readonly timeout?: number;
+  /** Receives a SPICE deck of the headline path. */
+  readonly spice?: (deck: string) => void;
+  /** The transistor model card that the deck includes, in place of the one that the technology names. */
+  readonly card?: string;
 }
 
 /** How slow some paths are. Times are in the result's `unit`. */
@@ -258,6 +262,7 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
     throw new InputError(`paths must be a whole number from 1 up, not ${paths}`);
   const design = designOf(source);
   const technology = technologyOf(options.delays ?? design.defaultDelays);
+  const process = options.spice && processFor(design.gates, technology, 'a SPICE deck');
   const held = heldNets(design.gates, options.constants ?? {});
   const delays = delaysUnder(design.gates, technology.annotate(design.gates), held);
   const surroundings = surroundingsOf(design.gates, delays.checks, held, options);
@@ -269,5 +274,13 @@ export async function analyseTiming(source: Design | Netlist, options: TimingOpt
   const logic = graphLogic(graph, design, await provedInvariants(budget, design));
   const context = { budget, graph, logic, seeds: await allowedVectors(graph, logic), period: surroundings.period };
   const timed = await timeGroups(context, groups, paths);
+  if (process) {
+    const { criticalPathDeck } = await import('../spice/critical-path.js');
+    const [{ name, launch, slowest }] = timed;
+    const { endpoint, settling } = slowest[0];
+    const witness = tidyWitness(graph, logic, launch, settling, endpoint.node);
+    const title = `The critical path of ${describeDesign(design)} in group ${name}, to ${endpoint.name}`;
+    options.spice?.(criticalPathDeck({ graph, launch, witness, endpoint }, title, process, options.card));
+  }
   return { unit: technology.unit, delays: technology.name, ...report(context, timed), notes };
 }

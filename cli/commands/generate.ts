@@ -1,20 +1,24 @@
-import { extname } from 'node:path';
+import { extname, resolve } from 'node:path';
 import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, listed, quote } from '../../netlist/errors.js';
+import type { DelayChoice } from '../../netlist/technology/built-in.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
 import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
-import { SEED, numberOption, textOption, wordOption } from '../options.js';
+import { CARD, SEED, numberOption, textOption, wordOption } from '../options.js';
 import { warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
 import { uninterrupted } from '../signals.js';
 import { DEFAULT_FOLDER, checkDistinct, outputFile, withSuffix } from '../output-paths.js';
-import { counted, paragraphs, table } from '../reports/text.js';
+import { paragraphs } from '../reports/text.js';
 
 interface Format {
   /** The first is the usual one. */
   readonly extensions: readonly string[];
-  write(design: Design, options: { extension: string; delays?: string }): Promise<string | Uint8Array>;
+  write(
+    design: Design,
+    options: { extension: string; delays?: DelayChoice; card?: string },
+  ): Promise<string | Uint8Array>;
 }
 
 const verilog = (format: 'verilog' | 'behavioural'): Format => ({
@@ -42,6 +46,10 @@ const FORMATS = {
     extensions: ['.sdf'],
     write: async (design, options) => (await import('../../netlist/formats/sdf/write.js')).toSdf(design, options),
   },
+  spice: {
+    extensions: ['.sp', '.cir', '.spice', '.spi'],
+    write: async (design, options) => (await import('../../netlist/formats/spice/write.js')).toSpice(design, options),
+  },
 } satisfies Record<string, Format>;
 
 type FormatName = keyof typeof FORMATS;
@@ -66,6 +74,7 @@ export const generate = defineCommand({
     ['generate issue-queue -p entries=64', 'Gates with their delays, to out/issue_queue.v'],
     ['generate cam --format behavioural -o cam.v', 'The behaviour, in word operators'],
     ['generate age-matrix --testbench', 'With a self-checking test bench beside it'],
+    ['generate cam -p entries=8 --format spice', 'Transistors and RC wires, to out/cam.sp'],
     ['generate c432.bench -o c432.aig', 'From one netlist format to another'],
   ],
   options: (yargs) =>
@@ -76,53 +85,51 @@ export const generate = defineCommand({
         `${listed(FORMAT_NAMES)} [default: by the extension of -o, else verilog]`,
       ),
       output: { ...textOption(`File or folder to write [default: ${DEFAULT_FOLDER}]`), alias: 'o' },
-      testbench: { type: 'boolean', describe: 'Also write a self-checking test bench, as NAME_tb.v' },
+      testbench: { type: 'boolean', describe: 'Also write a self-checking test bench, as NAME_tb' },
       cycles: numberOption(
         'cycles',
         { least: 1, isWhole: true },
-        `Cycles in the test bench [default: ${DEFAULTS.benchCycles}]`,
+        `Cycles in the test bench [default: ${DEFAULTS.benchCycles}; in SPICE, ${DEFAULTS.spiceCycles}]`,
       ),
       seed: SEED,
+      card: CARD,
     }),
 
   async run(args) {
-    const { census, toTestBench } = await import('../../index.js');
+    const { toSpiceBench, toTestBench } = await import('../../index.js');
     const { separateClocks } = await import('../../analysis/equivalence/clock-domains.js');
     const { writeText } = await import('../../netlist/output-file.js');
     const { exported } = await import('../../netlist/formats/verilog/export.js');
-    const { describeDesign } = await import('../../netlist/unit.js');
+    const { sizeReport } = await import('../reports/size.js');
 
     const format = args.format ?? formatFor(args.output);
     const isVerilog = format === 'verilog' || format === 'behavioural';
-    if (args.testbench && !isVerilog) throw new InputError(`--testbench goes with Verilog, not with ${format}`);
-    const verilogOptions = { ...args, format: isVerilog ? format : undefined };
+    if (args.testbench && !isVerilog && format !== 'spice')
+      throw new InputError(`--testbench goes with Verilog or SPICE, not with ${format}`);
+    if (args.card !== undefined && format !== 'spice')
+      throw new InputError(`--card goes with SPICE, not with ${format}`);
     const { extensions, write }: Format = FORMATS[format];
 
-    const design = await loadFromArguments(args);
-    const clocks = isVerilog || format === 'sdf' ? [] : separateClocks(design.gates);
+    const { design, delays } = await loadFromArguments(args);
+    const options = { ...args, delays, card: args.card && resolve(args.card), format: isVerilog ? format : undefined };
+    const clocks = isVerilog || format === 'sdf' || format === 'spice' ? [] : separateClocks(design.gates);
     if (clocks.length > 0) warn(`${format} is written with one clock, so ${listed(clocks)} become the same`);
-    const { module, netlist } = exported(design, verilogOptions);
+    const { module, netlist } = exported(design, options);
     const file = outputFile(args.output, module + extensions[0]);
     const benchFile = args.testbench ? withSuffix(file, '_tb') : undefined;
-    checkDistinct(inputFiles(args), [file, benchFile]);
+    checkDistinct([...inputFiles(args), args.card], [file, benchFile]);
 
-    const estimates = { ...design.estimates };
+    const size = sizeReport(design, netlist, delays);
     const contents = await withProgress('Writing', async () => [
-      await write(design, { ...args, extension: extname(file).toLowerCase() }),
-      benchFile && (await toTestBench(design, verilogOptions)),
+      await write(design, { ...options, extension: extname(file).toLowerCase() }),
+      benchFile && (await (isVerilog ? toTestBench : toSpiceBench)(design, options)),
     ]);
     const files = benchFile ? [file, benchFile] : [file];
     await uninterrupted(() => files.forEach((each, index) => writeText(each, contents[index] as string | Uint8Array)));
 
-    const counts = census(netlist);
-    const rows = [
-      ...(counts.blocks.length > 1 ? counts.blocks.map(({ name, cells }) => [name, counted(cells, 'cell')]) : []),
-      ...Object.entries(estimates).map(([name, value]) => [name, value.toLocaleString('en')]),
-    ];
-    const heading = `${describeDesign(design)}: ${counted(counts.cells, 'cell')}, ${counted(counts.storageBits, 'stored bit')}`;
     return {
-      json: { design: design.name, parameters: design.parameters, module, files, ...counts, estimates },
-      text: paragraphs([heading, table(rows, [1])].filter(Boolean).join('\n'), `Wrote ${files.join(' and ')}`),
+      json: { design: design.name, parameters: design.parameters, module, files, ...size.json },
+      text: paragraphs(size.text, `Wrote ${files.join(' and ')}`),
     };
   },
 });

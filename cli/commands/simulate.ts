@@ -121,7 +121,7 @@ export const simulate = defineCommand({
     const { CsvRows } = await import('../../sim/rows.js');
     const { describeDesign } = await import('../../netlist/unit.js');
 
-    const loaded = await loadFromArguments(args);
+    const { design: loaded, delays } = await loadFromArguments(args);
     if (args.random !== undefined && loaded.assumptions?.logic.outputs.length) {
       warn(`random inputs do not keep the assumptions of ${quote(loaded.name)}, so its gates and behaviour may differ`);
     }
@@ -143,6 +143,7 @@ export const simulate = defineCommand({
       };
       const options = {
         ...args,
+        delays,
         vcd: vcd && ((text: string) => vcd.write(text)),
         saif: saif && ((text: string) => saif.write(text)),
         clocks: args.clock,

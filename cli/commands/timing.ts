@@ -1,13 +1,17 @@
+import { resolve } from 'node:path';
 import type { Options } from 'yargs';
 import type { TimingResult } from '../../analysis/timing/timing.js';
 import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, quote } from '../../netlist/errors.js';
 import { defineCommand } from '../command.js';
-import { loadFromArguments, withTimedDesign } from '../design.js';
-import { TIMEOUT, numberOption, textOption } from '../options.js';
+import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
+import { CARD, TIMEOUT, numberOption, textOption } from '../options.js';
 import { EXIT, note } from '../outcome.js';
+import { checkDistinct, outputFile } from '../output-paths.js';
 import { withProgress } from '../progress.js';
+import { paragraphs } from '../reports/text.js';
 import { timingReport } from '../reports/timing.js';
+import { uninterrupted } from '../signals.js';
 
 type Repeatable<T> = Options & { coerce: (values: string | string[]) => T };
 
@@ -58,6 +62,7 @@ export const timing = defineCommand({
     ['timing issue-queue --group dispatch', 'Another group of paths'],
     ['timing c7552.bench --paths 3', 'The three slowest outputs, in gates'],
     ['timing mapped.v --liberty cells.lib', 'A synthesised netlist, with its library'],
+    ['timing cam --delays 32nm-raw --spice path.cir --card 32nm_HP.pm', 'The critical path, as a deck for ngspice'],
     ['timing cam --period 400 --input-delay 50', 'Slack at 400 ps, with inputs that arrive at 50'],
   ],
   options: (yargs) =>
@@ -73,13 +78,19 @@ export const timing = defineCommand({
       'output-delay': portDelayOption('output-delay', 'How early outputs are needed, as PS or PORT=PS [default: 0]'),
       constant: CONSTANTS,
       timeout: TIMEOUT,
+      spice: textOption('Write a SPICE deck of the critical path to this file'),
+      card: { ...CARD, implies: 'spice' },
     }),
 
   async run(args) {
     const { describeDesign } = await import('../../netlist/unit.js');
     const { analyseTiming } = await import('../../analysis/timing/timing.js');
 
-    const design = await loadFromArguments(args);
+    const { design, delays } = await loadFromArguments(args);
+    const deckFile = args.spice === undefined ? undefined : outputFile(args.spice, 'path.cir');
+    checkDistinct([...inputFiles(args), args.card], [deckFile]);
+    let deck = '';
+    const spice = deckFile === undefined ? undefined : (text: string): unknown => (deck = text);
     const constraints = {
       inputDelay: args['input-delay']?.all,
       inputDelays: args['input-delay']?.byPort,
@@ -88,15 +99,26 @@ export const timing = defineCommand({
       constants: args.constant,
     };
     const result = await withProgress('Searching for the true path', (onProgress) =>
-      analyseTiming(design, { ...args, ...constraints, onProgress }),
+      analyseTiming(design, {
+        ...args,
+        ...constraints,
+        delays,
+        spice,
+        card: args.card && resolve(args.card),
+        onProgress,
+      }),
     );
     result.notes.forEach(note);
     const tightest = result.tightest ? [{ ...result.tightest, true: result.tightest.arrival }] : [];
     const astray = [...result.paths, ...tightest].find((path) => path.replayed !== path.true);
     if (astray) throw new Error(`the witness for ${astray.endpoint} replays in ${astray.replayed}, not ${astray.true}`);
+    if (deckFile !== undefined) {
+      const { writeText } = await import('../../netlist/output-file.js');
+      await uninterrupted(() => writeText(deckFile, deck));
+    }
     return {
-      json: { design: design.name, parameters: design.parameters, ...result },
-      text: timingReport(describeDesign(design), result),
+      json: { design: design.name, parameters: design.parameters, ...result, deck: deckFile },
+      text: paragraphs(timingReport(describeDesign(design), result), deckFile && `Wrote ${deckFile}`),
       status: statusOf(result),
     };
   },

@@ -1,13 +1,16 @@
 import { holdsState } from '../cells.js';
 import { onNets } from '../conditions.js';
 import { type CheckedEdge, type Delays, TICKS_PER_PS, type Technology, noDelays } from '../delays.js';
-import { InputError, unknownName } from '../errors.js';
+import { InputError, quote, unknownName } from '../errors.js';
 import type { PartEdge } from '../library.js';
 import { ZERO } from '../logic.js';
 import { instanceName } from '../names.js';
 import { type Netlist, typeOf } from '../netlist.js';
-import { cmosTechnology } from './cmos.js';
-import { PROCESS_32NM } from './process.js';
+import file32nm from './cmos/32nm.json' with { type: 'json' };
+import { type Process, UNCALIBRATED, processOf } from './cmos/process.js';
+import { cmosTechnology } from './cmos/technology.js';
+
+export const PROCESS_32NM: Process = processOf(file32nm);
 
 /** Every gate counts 1. Wires count nothing, and stored values appear as their clock arrives. */
 function unitDelays(netlist: Netlist): Delays {
@@ -57,16 +60,26 @@ const BUILT_IN: readonly Technology[] = [
   { name: 'unit', unit: 'gates', annotate: unitDelays },
   { name: 'source', unit: 'ps', annotate: sourceDelays },
   cmosTechnology(PROCESS_32NM),
+  cmosTechnology({ ...PROCESS_32NM, name: '32nm-raw', calibration: UNCALIBRATED }),
 ];
 
 export const TECHNOLOGY_NAMES: readonly string[] = BUILT_IN.map(({ name }) => name);
 
-/** `zero`, `unit`, `source` or `32nm`. */
+/** `zero`, `unit`, `source`, `32nm`, `32nm-raw`, or what `loadTechnology` gives. */
 export type DelayChoice = string | Technology;
 
 export function technologyOf(choice: DelayChoice): Technology {
   if (typeof choice !== 'string') return choice;
   const found = BUILT_IN.find(({ name }) => name === choice.toLowerCase());
+  if (!found && /\.json$/i.test(choice)) throw new InputError(`give delays as loadTechnology(${quote(choice)})`);
   if (!found) throw new InputError(unknownName('delay model', choice, TECHNOLOGY_NAMES));
   return found;
+}
+
+/** The process whose transistors a design is built from. `what` is the thing that needs them. */
+export function processFor({ instances }: Netlist, choice: DelayChoice | undefined, what: string): Process {
+  const { name, process } = technologyOf(choice ?? (instances.length > 0 ? 'source' : PROCESS_32NM.name));
+  if (process) return process;
+  const lack = choice === undefined ? 'library cells have none' : `${quote(name)} has none`;
+  throw new InputError(`${what} needs transistors, and ${lack}. Give --delays 32nm, 32nm-raw or a technology file`);
 }

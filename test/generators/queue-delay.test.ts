@@ -5,9 +5,9 @@ import { groupPaths } from '../../analysis/timing/timing.js';
 import { timingView } from '../../analysis/timing/view.js';
 import { type Design, type ParameterValues, type TimingResult, analyseTiming, range } from '../../index.js';
 import { findSignal } from '../../netlist/names.js';
-import { technologyOf } from '../../netlist/technology/built-in.js';
-import { cmosTechnology } from '../../netlist/technology/cmos.js';
-import { PROCESS_32NM } from '../../netlist/technology/process.js';
+import { PROCESS_32NM, technologyOf } from '../../netlist/technology/built-in.js';
+import { cmosTechnology } from '../../netlist/technology/cmos/technology.js';
+
 import { addersBefore, unit } from '../support/units.js';
 
 const loopOf = (design: Design, delays?: ReturnType<typeof technologyOf>) =>
@@ -103,7 +103,10 @@ test('delay rises with entries and width, and odd sizes fall between their neigh
 });
 
 test('more wire resistance, or a taller entry, slows a large queue most', async () => {
-  const resistive = cmosTechnology({ ...PROCESS_32NM, ohmsPerMicron: 4 * PROCESS_32NM.ohmsPerMicron });
+  const resistive = cmosTechnology({
+    ...PROCESS_32NM,
+    wire: { ...PROCESS_32NM.wire, ohmsPerMicron: 4 * PROCESS_32NM.wire.ohmsPerMicron },
+  });
   const slowdowns = async (entries: number) => {
     const design = unit('issue-queue', { entries });
     const tall = { ...design, gates: { ...design.gates, cellY: design.gates.cellY.map((y) => 2 * y) } };

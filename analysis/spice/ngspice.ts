@@ -1,0 +1,36 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { InputError, quote } from '../../netlist/errors.js';
+
+const MOST_SECONDS = 600;
+
+/** The value of a `.measure`, by name. */
+export type Measures = (name: string) => number;
+
+/** Runs a deck. Files that it includes are found from `folder`, and failures are put down to `file`. */
+export async function runNgspice(deck: string, file: string, folder: string): Promise<Measures> {
+  // Its threads spin while they wait, which on a busy machine costs far more than they save.
+  const env = { ...process.env, OMP_NUM_THREADS: '1', OMP_THREAD_LIMIT: '1' };
+  const child = spawn('ngspice', ['-b', '-n'], { cwd: folder, env, timeout: 1000 * MOST_SECONDS });
+  // It may stop reading at an error, which its output then explains.
+  child.stdin.on('error', () => undefined).end(deck);
+  const [output, errors] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]).catch(
+    (error: NodeJS.ErrnoException) => {
+      throw error.code === 'ENOENT' ? new InputError('this needs ngspice, which is not on the PATH') : error;
+    },
+  );
+  const values = new Map([...output.matchAll(/^(\w+)\s*=\s*(\S+)/gm)].map(([, name, value]) => [name, Number(value)]));
+  return (name) => {
+    const value = values.get(name);
+    if (value !== undefined && Number.isFinite(value)) return value;
+    const complaint = `${errors}\n${output}`
+      .split('\n')
+      .find((line) => /error|fatal|unknown|could not|can't/i.test(line));
+    const cause =
+      values.size > 0
+        ? 'its gates do not switch. Are the supply and the gate length right?'
+        : `ngspice cannot simulate it: ${child.killed ? `no result in ${MOST_SECONDS} s` : quote(complaint?.trim() ?? '')}`;
+    throw new InputError(cause, { file });
+  };
+}
