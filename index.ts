@@ -23,6 +23,7 @@ export { type TechnologyOptions, formatTechnology, loadTechnology } from './netl
 export type { Design, ModelStep, Unit } from './netlist/unit.js';
 
 export type { SimulationOptions } from './sim/clocked-run.js';
+export type { BlockEnergy, Energy, EnergyOptions, EnergyResult } from './sim/energy.js';
 export { OscillationError } from './sim/loop-watch.js';
 export { type RunOptions, type SimulationResult, type Stimulus, simulate } from './sim/simulate.js';
 export { type VcdRunOptions, simulateVcd } from './sim/vcd-stimulus.js';

@@ -1,4 +1,5 @@
 import type { Expression } from './expression.js';
+import type { LibertyLibrary } from './formats/liberty/read.js';
 import type { Netlist } from './netlist.js';
 import type { Process } from './technology/cmos/process.js';
 
@@ -74,6 +75,10 @@ export interface Technology {
   readonly unit: 'ps' | 'gates';
   /** @internal Where delays come from transistors. */
   readonly process?: Process;
+  /** @internal Where they come from tables. */
+  readonly libraries?: readonly LibertyLibrary[];
+  /** @internal Where they only replace the delays of another technology. */
+  readonly base?: Technology;
   /** @internal */
   annotate(netlist: Netlist): Delays;
 }

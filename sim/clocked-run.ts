@@ -11,6 +11,7 @@ import { type DelayChoice, technologyOf } from '../netlist/technology/built-in.j
 import type { Design } from '../netlist/unit.js';
 import { ActivityCounter } from './activity.js';
 import { RaceWatch, racePins } from './clock-races.js';
+import type { EnergySource } from './energy.js';
 import { EventEngine, type StartLevels } from './event-engine.js';
 import { type ClockTiming, FreeClock, nextEdge, ticksOf, withNamedClocks } from './free-clocks.js';
 import { hashText } from './hashing.js';
@@ -90,6 +91,7 @@ export class ClockedRun {
   readonly violations = new ViolationLog();
   readonly notes: readonly string[];
   readonly tracer?: UnknownTracer;
+  readonly energySource: EnergySource;
   private readonly steps: ClockStep[];
   private readonly period?: number;
   private readonly pause: number;
@@ -124,7 +126,8 @@ export class ClockedRun {
     this.outputNets = netsOfPorts(netlist.outputs);
     this.outputs = new Uint8Array(this.outputNets.length);
 
-    const delays = technologyOf(options.delays ?? design.defaultDelays).annotate(design.gates);
+    const technology = technologyOf(options.delays ?? design.defaultDelays);
+    const delays = technology.annotate(design.gates);
     this.notes = delays.notes;
     this.pause = Math.max(PAUSE_TICKS, restingTicks(delays.checks));
     const engine = (this.engine = new EventEngine(design.gates, delays, {
@@ -133,6 +136,8 @@ export class ClockedRun {
       ),
       stored: storedLevels(netlist, options),
     }));
+    const isTimed = period !== undefined || Boolean(setup.hasOwnTiming);
+    this.energySource = { netlist, gates: design.gates, technology, engine, isTimed };
     if (setup.tracesUnknowns) engine.traceUnknowns((this.tracer = new UnknownTracer(netlist, engine)));
     if (netlist.reset) {
       const resetting = new Uint8Array(this.inputNets.length).fill(ONE, -1);

@@ -3,6 +3,7 @@ import { InputError } from '../netlist/errors.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { technologyOf } from '../netlist/technology/built-in.js';
 import type { Design } from '../netlist/unit.js';
+import { wantsEnergy } from './energy.js';
 import { ticksOf } from './free-clocks.js';
 import { type KnownStimulus, runMerged } from './merge/merged-run.js';
 import { planMerge } from './merge/plan.js';
@@ -62,7 +63,7 @@ export function chooseEngine(design: Design, options: RunOptions, cycles = Infin
   if (!ENGINE_CHOICES.includes(engine)) throw new InputError(`engine must be auto or event, not ${String(engine)}`);
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS)
     throw new InputError(`threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}`);
-  const watchesNets = options.vcd || options.saif || options.whyX !== undefined;
+  const watchesNets = options.vcd || options.saif || wantsEnergy(options) || options.whyX !== undefined;
   if (engine === 'event' || watchesNets || Object.keys(clocks).length > 0) return { options };
   if (isTooShort(design.gates, cycles)) return { options };
   const periodTicks = period === undefined ? undefined : ticksOf(period, 'the period', 1);

@@ -3,11 +3,12 @@ import type { Netlist } from '../netlist/netlist.js';
 import { type ProgressOptions, progressTicker } from '../netlist/progress.js';
 import { Checksum } from './checksum.js';
 import type { ClockedRun, SimulationOptions } from './clocked-run.js';
+import { EnergyMeter, type EnergyOptions, type EnergyResult, wantsEnergy } from './energy.js';
 import { vectorMaker } from './rows.js';
 import { type UnknownExplanation, bitsNamed } from './unknowns.js';
 import type { Violation } from './violations.js';
 
-export interface RunOptions extends SimulationOptions, ProgressOptions {
+export interface RunOptions extends SimulationOptions, EnergyOptions, ProgressOptions {
   /** Receives the outputs as sampled at the end of each cycle. */
   readonly onCycle?: (outputs: Record<string, number | string>, cycle: number) => void;
   /** A signal whose x or z is to be traced back, in the last cycle that ends with it unknown. */
@@ -38,10 +39,12 @@ export interface SimulationResult {
   readonly notes: readonly string[];
   /** With `whyX`: null if no cycle ended with the signal unknown. */
   readonly unknown?: UnknownExplanation | null;
+  /** With `energy` or `energyCsv`. */
+  readonly energy?: EnergyResult;
 }
 
 /** What a record needs of a run. Only the event engine has checks, traces and files to finish. */
-export interface RecordedRun extends Partial<Pick<ClockedRun, 'violations' | 'tracer' | 'finish'>> {
+export interface RecordedRun extends Partial<Pick<ClockedRun, 'violations' | 'tracer' | 'finish' | 'energySource'>> {
   readonly netlist: Netlist;
   readonly notes: readonly string[];
   readonly engine?: { readonly transitions: number };
@@ -57,7 +60,8 @@ export class RunRecord {
   private unknown: UnknownExplanation | null = null;
   private readonly vectorOf?: ReturnType<typeof vectorMaker>;
   private readonly tick: ReturnType<typeof progressTicker>;
-  private readonly started = performance.now();
+  private readonly meter?: EnergyMeter;
+  private readonly started: number;
 
   /** `expected` is the number of cycles, where that is known. */
   constructor(
@@ -70,6 +74,8 @@ export class RunRecord {
     this.tick = progressTicker(options);
     if (options.onCycle) this.vectorOf = vectorMaker(netlist.outputs);
     if (options.whyX !== undefined) this.questioned = bitsNamed(netlist, options.whyX);
+    if (run.energySource && wantsEnergy(options)) this.meter = new EnergyMeter(run.energySource, options);
+    this.started = performance.now();
   }
 
   get cycles(): number {
@@ -87,6 +93,7 @@ export class RunRecord {
     if (this.vectorOf) options.onCycle?.(this.vectorOf(outputs), this.cycles);
     options.onRow?.(outputs);
     this.checksum.add(outputs);
+    this.meter?.endCycle();
     if (this.questioned) this.unknown = this.run.tracer?.explain(this.questioned) ?? this.unknown;
     if (options.onProgress) this.report();
   }
@@ -113,8 +120,9 @@ export class RunRecord {
       ...(run.engine && { transitions: run.engine.transitions }),
       violations: run.violations?.first ?? [],
       violationCount: run.violations?.count ?? 0,
-      notes: run.notes,
+      notes: this.meter ? [...run.notes, ...this.meter.notes()] : run.notes,
       ...(this.questioned && { unknown: this.unknown }),
+      ...(this.meter && { energy: this.meter.result() }),
     };
   }
 }

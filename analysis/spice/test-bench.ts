@@ -12,6 +12,7 @@ import { UNCALIBRATED } from '../../netlist/technology/cmos/process.js';
 import { cmosTechnology } from '../../netlist/technology/cmos/technology.js';
 import { type Design, describeDesign, designOf } from '../../netlist/unit.js';
 import { ClockedRun, type SimulationOptions } from '../../sim/clocked-run.js';
+import { EnergyMeter, type EnergyResult } from '../../sim/energy.js';
 import { legalRows } from '../test-bench.js';
 
 export interface SpiceBenchOptions extends SpiceOptions {
@@ -25,8 +26,34 @@ const MOST_CYCLES = 1000;
 /** In delays of an inverter: how long an edge takes, how long after the clock inputs change, and the time step. */
 const [EDGE, HOLD, STEP] = [1.5, 3, 1 / 2];
 const MOST_PERIOD = 2 ** 30;
+const WHOLE_FIGHT = 0.98;
 
 type Change = readonly [time: number, level: number];
+
+/** A deck, and what Gatewright makes of the same cycles. */
+export interface SpiceBench {
+  readonly deck: string;
+  readonly energy: EnergyResult;
+}
+
+/** A run in which every net has a level. */
+function startedRun(design: Design, options: SimulationOptions): ClockedRun {
+  const run = new ClockedRun(design, { ...options, init: design.gates.cellInit.includes(X) ? 'zero' : undefined });
+  if (!design.gates.reset) run.cycle(new Uint8Array(0));
+  return run;
+}
+
+function energyOf(design: Design, rows: readonly Levels[], options: SimulationOptions): EnergyResult {
+  const run = startedRun(design, options);
+  run.engine.settle();
+  run.engine.restartClock();
+  const meter = new EnergyMeter(run.energySource, {});
+  for (const row of rows) {
+    run.cycle(row);
+    meter.endCycle();
+  }
+  return meter.result();
+}
 
 /** The outputs of each cycle, and every net's level before the first. */
 function runOf(
@@ -34,22 +61,31 @@ function runOf(
   rows: readonly Levels[],
   options: SimulationOptions,
 ): { start: Levels; outputs: Levels[] } {
-  const run = new ClockedRun(design, { ...options, init: design.gates.cellInit.includes(X) ? 'zero' : undefined });
-  if (!design.gates.reset) run.cycle(new Uint8Array(0));
+  const run = startedRun(design, options);
   return { start: run.engine.levels.slice(), outputs: rows.map((row) => run.cycle(row).slice()) };
 }
 
-/** Twice the first of some rising periods that gives the settled outputs. */
+/**
+ * Twice the first of some rising periods that gives the settled outputs, and in which stacks let go of a net before its
+ * precharge ends. The engine's outputs do not show that, but a fight that is cut short takes less energy.
+ */
 function safePeriod(design: Design, rows: readonly Levels[], options: SimulationOptions, least: number): number {
   const settled = String(runOf(design, rows, options).outputs);
+  const { contention } = energyOf(design, rows, options);
+  const isEnough = (period: number): boolean =>
+    String(runOf(design, rows, { ...options, period }).outputs) === settled &&
+    energyOf(design, rows, { ...options, period }).contention >= WHOLE_FIGHT * contention;
   let period = Math.ceil(least);
-  while (period < MOST_PERIOD && String(runOf(design, rows, { ...options, period }).outputs) !== settled)
-    period = Math.ceil(1.25 * period);
+  while (period < MOST_PERIOD && !isEnough(period)) period = Math.ceil(1.25 * period);
   return 2 * period;
 }
 
 /** A deck that runs the whole design on random legal inputs, counts wrong output bits, and measures the supply's energy. */
 export async function toSpiceBench(source: Design | Netlist, options: SpiceBenchOptions = {}): Promise<string> {
+  return (await spiceBench(source, options)).deck;
+}
+
+export async function spiceBench(source: Design | Netlist, options: SpiceBenchOptions = {}): Promise<SpiceBench> {
   const { cycles = DEFAULTS.spiceCycles, seed = DEFAULTS.seed } = options;
   if (!Number.isInteger(cycles) || cycles < 1 || cycles > MOST_CYCLES)
     throw new InputError(`a SPICE test bench runs 1 to ${MOST_CYCLES} cycles, not ${cycles}`);
@@ -108,7 +144,8 @@ export async function toSpiceBench(source: Design | Netlist, options: SpiceBench
     return `.measure tran wrong${cycle} find v(${count}) at=${picoseconds((cycle + 1) * period - gate * STEP)}`;
   });
   const end = picoseconds(cycles * period);
-  return [
+  const energy = energyOf(design, rows, { delays, period });
+  const deck = [
     comment(`Test bench for ${describeDesign(design)}, in ${process.name}: ${cycles} cycles of ${period} ps`),
     include(options.card ?? process.spice.card),
     ...preamble(process),
@@ -117,10 +154,12 @@ export async function toSpiceBench(source: Design | Netlist, options: SpiceBench
     ...startLevels,
     `.tran ${picoseconds(gate * STEP)} ${end}`,
     comment('Output bits that are wrong as each cycle ends, and the energy drawn in all of them, in joules'),
+    comment(`Gatewright's own estimate of that energy is ${number(energy.total * cycles * 1e-15)}`),
     ...checks,
     `.measure tran charge integ i(vsupply) from=0 to=${end}`,
     continued(['.measure tran energy', `param='-charge*${number(volts)}'`]),
     '.end',
     '',
   ].join('\n');
+  return { deck, energy };
 }

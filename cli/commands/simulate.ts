@@ -11,6 +11,7 @@ import { EXIT, note, warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
 import { uninterrupted } from '../signals.js';
 import { checkDistinct } from '../output-paths.js';
+import { energyReport } from '../reports/energy.js';
 import { unknownReport, violationReport } from '../reports/simulation.js';
 import { counted, paragraphs, table } from '../reports/text.js';
 
@@ -75,6 +76,7 @@ export const simulate = defineCommand({
     ['simulate issue-queue --random 100 --vcd queue.vcd', 'A waveform of 100 random cycles'],
     ['simulate s27.bench --random 1000 --period 5', 'Clock it too fast, and the checksum changes'],
     ['simulate s27.bench --vectors bench.vcd --saif s27.saif', 'Replay a waveform and count its toggles'],
+    ['simulate prefix-select --random 1000 --period 1000 --energy', 'Energy a cycle, by block'],
     ['simulate s27.bench --random 1 --init x --why-x G17', 'Find where an x came from'],
   ],
   options: (yargs) =>
@@ -97,6 +99,8 @@ export const simulate = defineCommand({
       behaviour: { type: 'boolean', describe: "Run the unit's behaviour in place of its gates" },
       vcd: textOption('Write a waveform to this file'),
       saif: textOption("Write each net's switching activity to this SAIF file"),
+      energy: { type: 'boolean', describe: 'Report the energy of a mean cycle, by block' },
+      'energy-csv': textOption("Write each block's energy to this CSV file, a row a cycle"),
       'why-x': textOption('Trace the x on this signal back to where it came from'),
       engine: wordOption(
         'engine',
@@ -115,7 +119,10 @@ export const simulate = defineCommand({
     if ((args.vectors === undefined) === (args.random === undefined))
       throw new InputError('give either --vectors FILE or --random N');
     if (args.scope !== undefined && !isDump(args.vectors)) throw new InputError('--scope needs --vectors FILE.vcd');
-    checkDistinct([...inputFiles(args), args.vectors], [args.output, args.vcd, args.saif]);
+    if (args.behaviour && (args.energy || args['energy-csv'] !== undefined))
+      throw new InputError("energy is that of a design's gates, so leave out --behaviour");
+    const targets = [args.output, args.vcd, args.saif, args['energy-csv']];
+    checkDistinct([...inputFiles(args), args.vectors], targets);
     const { OutputFile } = await import('../../netlist/output-file.js');
     const { csvHeader } = await import('../../netlist/formats/vectors.js');
     const { CsvRows } = await import('../../sim/rows.js');
@@ -135,7 +142,7 @@ export const simulate = defineCommand({
     const open = (file?: string): (typeof files)[number] | undefined =>
       file ? files[files.push(new OutputFile(file)) - 1] : undefined;
     try {
-      const [csv, vcd, saif] = [open(args.output), open(args.vcd), open(args.saif)];
+      const [csv, vcd, saif, energyCsv] = targets.map(open);
       csv?.write(csvHeader(names));
       const rows = csv && new CsvRows(design.gates.outputs, (bytes) => csv.write(bytes));
       const onCycle = (outputs: Record<string, number | string>, cycle: number): void => {
@@ -146,6 +153,7 @@ export const simulate = defineCommand({
         delays,
         vcd: vcd && ((text: string) => vcd.write(text)),
         saif: saif && ((text: string) => saif.write(text)),
+        energyCsv: energyCsv && ((text: string) => energyCsv.write(text)),
         clocks: args.clock,
         whyX: args['why-x'],
         onWarning: warn,
@@ -156,7 +164,7 @@ export const simulate = defineCommand({
       rows?.flush();
       await uninterrupted(() => files.forEach((file) => file.commit()));
       result.notes.forEach(note);
-      const written = [args.output, args.vcd, args.saif].filter(Boolean);
+      const written = targets.filter(Boolean);
       const isShown = shown.length > 0 && shown.length === result.cycles;
       return {
         status: result.violationCount > 0 ? EXIT.failed : EXIT.done,
@@ -165,6 +173,7 @@ export const simulate = defineCommand({
           isShown && table([['cycle', ...names], ...shown]),
           options.whyX !== undefined && unknownReport(options.whyX, result.unknown),
           violationReport(result),
+          result.energy && energyReport(result.energy),
           `${describeDesign(design)}: ${counted(result.cycles, 'cycle')} in ${result.seconds.toFixed(3)} s, checksum ${result.checksum}`,
           written.length > 0 && `Wrote ${written.join(' and ')}`,
         ),

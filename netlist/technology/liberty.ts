@@ -32,7 +32,7 @@ const arcsByOutput = cachedPer(({ arcs }: CellTiming) => groupBy(arcs, ({ to }) 
 class Annotation {
   private readonly delays: Delays;
   private readonly timings: (CellTiming | undefined)[];
-  private readonly nets: LoadedNets;
+  readonly nets: LoadedNets;
   private readonly onClockTree: Uint8Array;
   private readonly untimedPins = new Set<string>();
 
@@ -221,7 +221,14 @@ class Annotation {
 
 /** Delays from the libraries' tables, for a netlist of their cells. Inputs have no slew, and outputs no load. */
 export function libertyTechnology(libraries: readonly LibertyLibrary[]): Technology {
-  return { name: 'liberty', unit: 'ps', annotate: (netlist) => new Annotation(netlist, libraries).run() };
+  return { name: 'liberty', unit: 'ps', libraries, annotate: (netlist) => new Annotation(netlist, libraries).run() };
+}
+
+/** Each net's load and each pin's slew, as the delays were worked out from them. */
+export function libertyNets(netlist: Netlist, libraries: readonly LibertyLibrary[]): LoadedNets {
+  const annotation = new Annotation(netlist, libraries);
+  annotation.run();
+  return annotation.nets;
 }
 
 /** The sum over the netlist's library instances, in the libraries' own unit. */

@@ -1,4 +1,4 @@
-import { childrenOf, numberOf, textOf, wordsIn } from './attributes.js';
+import { childrenOf, numberOf, textOf, toNumber, wordsIn } from './attributes.js';
 import { type Formula, formulaOf } from './formula.js';
 import { readPins } from './pins.js';
 import type { Statement } from './syntax.js';
@@ -16,6 +16,8 @@ export interface InternalPower {
 
 /** Leakage is in nW. */
 export interface CellPower {
+  /** Of the cell's main supply. Absent if the library states none. */
+  readonly volts?: number;
   readonly leakage: number;
   readonly leakageByState: readonly { readonly when?: Formula; readonly supply?: string; readonly leakage: number }[];
   readonly internal: readonly InternalPower[];
@@ -24,6 +26,19 @@ export interface CellPower {
 export interface PowerContext extends TableContext {
   /** In the file's unit. */
   readonly defaultLeakage: number;
+  readonly library: Statement;
+}
+
+function supplyOf(cell: Statement, { library, units }: PowerContext): number | undefined {
+  const main = childrenOf(cell, 'pg_pin').find((pin) => textOf(pin, 'pg_type') === 'primary_power');
+  const rail = main && textOf(main, 'voltage_name');
+  const mapped = childrenOf(library, 'voltage_map').find(({ values }) => values.length === 2 && values[0] === rail);
+  const usual = textOf(library, 'default_operating_conditions');
+  const conditions = childrenOf(library, 'operating_conditions').find(({ values }) => values[0] === usual);
+  const volts = mapped
+    ? toNumber(mapped.values[1], mapped)
+    : ((conditions && numberOf(conditions, 'voltage')) ?? numberOf(library, 'nom_voltage'));
+  return volts === undefined ? undefined : volts * units.voltage;
 }
 
 export function readPower(cell: Statement, context: PowerContext): CellPower {
@@ -33,6 +48,7 @@ export function readPower(cell: Statement, context: PowerContext): CellPower {
     supply: textOf(group, 'related_pg_pin'),
   });
   return {
+    volts: supplyOf(cell, context),
     leakage: (numberOf(cell, 'cell_leakage_power') ?? defaultLeakage) * units.leakage,
     leakageByState: childrenOf(cell, 'leakage_power').map((group) => ({
       ...conditionOf(group),

@@ -63,6 +63,7 @@ function contextOf(library: Statement): TimingContext & PowerContext {
       output: numberOf(library, 'default_output_pin_cap'),
     },
     defaultLeakage: numberOf(library, 'default_cell_leakage_power') ?? 0,
+    library,
   };
 }
 

@@ -144,6 +144,7 @@ export function sdfTechnology(text: Text, file = 'delays.sdf', options: SdfOptio
   return {
     name: 'sdf',
     unit: 'ps',
+    base,
     annotate(netlist) {
       const earlier = base.annotate(netlist);
       const annotation = new Annotation(netlist, earlier);
