@@ -18,7 +18,7 @@ import { legalRows } from '../test-bench.js';
 export interface SpiceBenchOptions extends SpiceOptions {
   readonly cycles?: number;
   readonly seed?: number;
-  /** In ps. The default is twice what the stimulus needs. */
+  /** In ps. The default is what the stimulus needs, with a margin. */
   readonly period?: number;
 }
 
@@ -36,15 +36,15 @@ export interface SpiceBench {
   readonly energy: EnergyResult;
 }
 
-/** A run in which every net has a level. */
-function startedRun(design: Design, options: SimulationOptions): ClockedRun {
+/** A run in which every net has a level. Logic with no storage starts as it will end, so no energy is left in it. */
+function startedRun(design: Design, rows: readonly Levels[], options: SimulationOptions): ClockedRun {
   const run = new ClockedRun(design, { ...options, init: design.gates.cellInit.includes(X) ? 'zero' : undefined });
-  if (!design.gates.reset) run.cycle(new Uint8Array(0));
+  if (!design.gates.reset) run.cycle(design.gates.types.some(holdsState) ? new Uint8Array(0) : rows[rows.length - 1]);
   return run;
 }
 
 function energyOf(design: Design, rows: readonly Levels[], options: SimulationOptions): EnergyResult {
-  const run = startedRun(design, options);
+  const run = startedRun(design, rows, options);
   run.engine.settle();
   run.engine.restartClock();
   const meter = new EnergyMeter(run.energySource, {});
@@ -61,23 +61,24 @@ function runOf(
   rows: readonly Levels[],
   options: SimulationOptions,
 ): { start: Levels; outputs: Levels[] } {
-  const run = startedRun(design, options);
+  const run = startedRun(design, rows, options);
   return { start: run.engine.levels.slice(), outputs: rows.map((row) => run.cycle(row).slice()) };
 }
 
 /**
- * Twice the first of some rising periods that gives the settled outputs, and in which stacks let go of a net before its
+ * Half as much again as the first of some rising periods that gives the settled outputs, and in which stacks let go of a net before its
  * precharge ends. The engine's outputs do not show that, but a fight that is cut short takes less energy.
+ * The deck's inputs come late, for which `lateness` is added.
  */
-function safePeriod(design: Design, rows: readonly Levels[], options: SimulationOptions, least: number): number {
+function safePeriod(design: Design, rows: readonly Levels[], options: SimulationOptions, lateness: number): number {
   const settled = String(runOf(design, rows, options).outputs);
   const { contention } = energyOf(design, rows, options);
   const isEnough = (period: number): boolean =>
     String(runOf(design, rows, { ...options, period }).outputs) === settled &&
     energyOf(design, rows, { ...options, period }).contention >= WHOLE_FIGHT * contention;
-  let period = Math.ceil(least);
+  let period = Math.ceil(lateness / 2);
   while (period < MOST_PERIOD && !isEnough(period)) period = Math.ceil(1.25 * period);
-  return 2 * period;
+  return Math.ceil(1.5 * period + lateness);
 }
 
 /** A deck that runs the whole design on random legal inputs, counts wrong output bits, and measures the supply's energy. */

@@ -43,6 +43,8 @@ interface DynamicNet {
   readonly sourcing: number;
   /** From the precharge pin to the PMOS, through the device's own inverter. */
   readonly lag: number;
+  /** From the PMOS to the net's rise. */
+  readonly riseTime: number;
   readonly stacks: readonly Stack[];
   /** When the PMOS conducts, or last did. */
   readonly on: { from: number; until: number };
@@ -133,6 +135,7 @@ export class PrechargeContention {
     const { rise, stages, outputLoad } = models[device];
     const ownDelay = process.cells.pullUp[0].delay + rise.slope * loads[net];
     const lagShare = 1 - ownDelay / delayInto(rise, loads[net] - outputLoad);
+    const delay = explicit.rise[explicit.netlist.pinStart[own]];
     const stacks = Array.from(driversOf(netlist, net))
       .filter((cell) => typeOf(netlist, cell).role === 'stack')
       .map((cell) => {
@@ -143,7 +146,8 @@ export class PrechargeContention {
     this.byNet.set(net, {
       net,
       sourcing: sourceCurrent(stages[stages.length - 1].up as Pull, process),
-      lag: lagShare * explicit.rise[explicit.netlist.pinStart[own]],
+      lag: lagShare * delay,
+      riseTime: (1 - lagShare) * delay,
       stacks,
       on: { from: 0, until: this.conducts(device) ? Infinity : 0 },
       simulated: { from: 0, until: Infinity, sinking: 0 },
@@ -235,7 +239,9 @@ export class PrechargeContention {
       Object.assign(rippling, { from, until, sinking });
       if (!this.wiring.isTimed) this.charge(dynamic, rippling, until);
     }
-    return sinking >= dynamic.sourcing ? Math.max(0, until - on.from) : 0;
+    // The fight lifts the net this much of the way to its threshold, so it has the less to go.
+    const lifted = dynamic.sourcing / sinking;
+    return lifted < 1 ? Math.max(0, until - on.from - lifted * dynamic.riseTime) : 0;
   }
 
   private gateLateness(net: number): number {
