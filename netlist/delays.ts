@@ -1,5 +1,5 @@
+import type { EnergyModel, MeteredRun } from './energy.js';
 import type { Expression } from './expression.js';
-import type { LibertyLibrary } from './formats/liberty/read.js';
 import type { Netlist } from './netlist.js';
 import type { Process } from './technology/cmos/process.js';
 
@@ -75,8 +75,8 @@ export interface Technology {
   readonly unit: 'ps' | 'gates';
   /** @internal Where delays come from transistors. */
   readonly process?: Process;
-  /** @internal Where they come from tables. */
-  readonly libraries?: readonly LibertyLibrary[];
+  /** @internal Where energy comes from tables. */
+  readonly energyOf?: (netlist: Netlist, run: MeteredRun) => EnergyModel;
   /** @internal Where they only replace the delays of another technology. */
   readonly base?: Technology;
   /** @internal */

@@ -15,7 +15,6 @@ import { X } from '../netlist/logic.js';
 import { NONE, type Netlist, firstDrivers } from '../netlist/netlist.js';
 import { CmosEnergy } from '../netlist/technology/cmos/energy.js';
 import { layoutOf } from '../netlist/technology/cmos/layout.js';
-import { LibertyEnergy } from '../netlist/technology/liberty-energy.js';
 import type { ChangeObserver, EventEngine } from './event-engine.js';
 
 export interface EnergyOptions {
@@ -79,9 +78,9 @@ export const wantsEnergy = ({ energy, energyCsv }: EnergyOptions): boolean => Bo
 const rounded = (value: number): number => Math.round(value * 1e6) / 1e6 + 0;
 
 function modelOf(run: MeteredRun, { gates, technology, engine, isTimed }: EnergySource): EnergyModel {
-  const { process, libraries } = technology.base ?? technology;
+  const { process, energyOf } = technology.base ?? technology;
   if (process) return new CmosEnergy(run, layoutOf(gates, process), engine.explicit, isTimed);
-  if (libraries) return new LibertyEnergy(run, gates, libraries);
+  if (energyOf) return energyOf(gates, run);
   const remedy = technology.base
     ? 'Add --liberty, or give --delays 32nm in place of --sdf'
     : 'Give --delays 32nm, 32nm-raw or a technology file, or --liberty without --delays';
@@ -165,7 +164,7 @@ export class EnergyMeter implements ChangeObserver {
     const remedy = 'Give every input a value, and --init zero or random';
     return [
       ...model.notes,
-      `energy is too low: x costs nothing, and ${unknownCycles} of ${cycles} cycles end with some. ${remedy}`,
+      `energy is too low: ${unknownCycles} of ${cycles} cycles end with nets at x, which cost nothing. ${remedy}`,
     ];
   }
 

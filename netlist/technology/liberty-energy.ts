@@ -1,4 +1,4 @@
-import { type Rows, cachedPer, getOrCreate, indicesByKey } from '../collections.js';
+import { type Rows, cachedPer, indicesByKey } from '../collections.js';
 import { type EnergyModel, INTERNAL, LEAKAGE, type MeteredRun, SWITCHING } from '../energy.js';
 import { InputError, listed, quote } from '../errors.js';
 import { evaluate } from '../expression.js';
@@ -6,10 +6,9 @@ import { type LibertyCell, type LibertyLibrary, findCell } from '../formats/libe
 import { lookUp } from '../formats/liberty/table.js';
 import { EDGES, type Edge } from '../formats/liberty/timing.js';
 import { ONE, X } from '../logic.js';
-import { CONSTANT_NETS, type Netlist, typeOf } from '../netlist.js';
+import { CONSTANT_NETS, type Netlist } from '../netlist.js';
 import type { LoadedNets } from './liberty-nets.js';
 import { type PowerRules, type Share, leakageIn, powerRulesOf, sharesIn } from './liberty-power-rules.js';
-import { libertyNets } from './liberty.js';
 
 /** The change of an input that an output is about to follow. */
 interface Cause {
@@ -37,7 +36,6 @@ const edgeTo = (level: number): Edge => (level === ONE ? 'rise' : 'fall');
 /** Energy from the libraries' loads and power tables, at the slews that their delays were worked out with. */
 export class LibertyEnergy implements EnergyModel {
   readonly notes: string[] = [];
-  private readonly nets: LoadedNets;
   /** By net, in fF; and half the square of its supply. */
   private readonly loads: Record<Edge, Float64Array>;
   private readonly perLoad: Float64Array;
@@ -53,9 +51,9 @@ export class LibertyEnergy implements EnergyModel {
     private readonly run: MeteredRun,
     gates: Netlist,
     libraries: readonly LibertyLibrary[],
+    private readonly nets: LoadedNets,
   ) {
     const { netCount } = gates;
-    this.nets = libertyNets(gates, libraries);
     const [rise, fall] = EDGES.map((edge) =>
       Float64Array.from({ length: netCount }, (_, net) => {
         const { near, far } = net < CONSTANT_NETS ? { near: 0, far: 0 } : this.nets.loadOf(net, edge);
@@ -104,12 +102,6 @@ export class LibertyEnergy implements EnergyModel {
   }
 
   private addUses(gates: Netlist, libraries: readonly LibertyLibrary[]): void {
-    const { ledger, levels } = this.run;
-    // An output that is not connected still switches, on a net of its own cell.
-    const ownNets = new Map<number, Map<unknown, number>>();
-    gates.cellInstance.forEach((instance, cell) =>
-      getOrCreate(ownNets, instance, () => new Map()).set(typeOf(gates, cell), gates.cellOutput[cell]),
-    );
     const untabled = new Set<string>();
     const rulesOf = cachedPer((cell: LibertyCell) => {
       const { volts, internal } = cell.power();
@@ -127,24 +119,32 @@ export class LibertyEnergy implements EnergyModel {
       const cell = findCell(libraries, part.name);
       if (!cell) return;
       const rules = rulesOf(cell);
-      const driven = [...part.outputs, ...(part.internals ?? [])];
-      const nets = rules.pins.map(
-        (name) => pinNets.get(name) ?? ownNets.get(instance)?.get(driven.find(({ pin }) => pin === name)?.type),
-      );
-      const own = Uint8Array.from(nets, (net) => (net === undefined ? X : levels[net]));
-      const account = ledger.accountOfScope(scope);
-      this.uses.push({ instance, rules, account, nets, levels: own, causes: [], leakage: 0, changedAt: 0 });
+      const nets = rules.pins.map((name) => pinNets.get(name));
+      const levels = new Uint8Array(nets.length).fill(X);
+      const account = this.run.ledger.accountOfScope(scope);
+      const use = { instance, rules, account, nets, levels, causes: [], leakage: 0, changedAt: 0 };
+      nets.forEach((_, pin) => (levels[pin] = this.levelOf(use, pin)));
+      this.uses.push(use);
     });
     if (untabled.size > 0) this.notes.push(`no internal_power, and so no internal energy: ${listed([...untabled])}`);
+  }
+
+  /** An output that is not connected has no net, but it switches all the same. */
+  private levelOf({ nets, levels, rules }: Use, pin: number): number {
+    const net = nets[pin];
+    if (net !== undefined) return this.run.levels[net];
+    const output = pin < rules.inputCount ? undefined : rules.outputs[pin - rules.inputCount];
+    if (output?.formula) return evaluate(output.formula, levels);
+    const opposite = output?.complement === undefined ? undefined : nets[output.complement];
+    return opposite === undefined || this.run.levels[opposite] === X ? X : this.run.levels[opposite] ^ 1;
   }
 
   /** Takes the pins that have changed one at a time, inputs first. */
   private follow(use: Use, time: number): void {
     const { nets, levels, rules } = use;
     for (let pin = 0; pin < nets.length; pin++) {
-      const net = nets[pin];
-      if (net === undefined || levels[pin] === this.run.levels[net]) continue;
-      const level = this.run.levels[net];
+      const level = this.levelOf(use, pin);
+      if (level === levels[pin] || level === X) continue;
       const isToggle = levels[pin] !== X;
       if (pin < rules.inputCount) this.changeInput(use, pin, level);
       levels[pin] = level;

@@ -24,6 +24,8 @@ export interface Share {
 export interface OutputRules {
   /** Its function, where that is one of the inputs alone. */
   readonly formula?: Expression;
+  /** The pin that stores the opposite bit, as Q does for QN. */
+  readonly complement?: number;
   /** The inputs whose rise, and whose fall, can move it. */
   readonly movers: Readonly<Record<Edge, ReadonlySet<number>>>;
   /** By input: the groups that relate to it. */
@@ -79,7 +81,11 @@ export function powerRulesOf(cell: LibertyCell, volts: number): PowerRules {
         }),
       );
     const formula = isPlain ? over(type.pins, type.function) : undefined;
-    return { formula, movers: { rise: moving('rise'), fall: moving('fall') }, byCause };
+    const twin = outputs.findIndex(
+      (other) => other.type.storesInverse === !type.storesInverse && String(other.type.pins) === String(type.pins),
+    );
+    const complement = twin < 0 || type.storesInverse === undefined ? undefined : inputs.length + twin;
+    return { formula, complement, movers: { rise: moving('rise'), fall: moving('fall') }, byCause };
   });
   return {
     volts,

@@ -18,6 +18,7 @@ import {
   typeOf,
 } from '../netlist.js';
 import { type Drive, driveOf } from './liberty-driver.js';
+import { LibertyEnergy } from './liberty-energy.js';
 import { LoadedNets } from './liberty-nets.js';
 import { clockTreeOf, flowOrder } from './liberty-order.js';
 
@@ -221,14 +222,16 @@ class Annotation {
 
 /** Delays from the libraries' tables, for a netlist of their cells. Inputs have no slew, and outputs no load. */
 export function libertyTechnology(libraries: readonly LibertyLibrary[]): Technology {
-  return { name: 'liberty', unit: 'ps', libraries, annotate: (netlist) => new Annotation(netlist, libraries).run() };
-}
-
-/** Each net's load and each pin's slew, as the delays were worked out from them. */
-export function libertyNets(netlist: Netlist, libraries: readonly LibertyLibrary[]): LoadedNets {
-  const annotation = new Annotation(netlist, libraries);
-  annotation.run();
-  return annotation.nets;
+  return {
+    name: 'liberty',
+    unit: 'ps',
+    annotate: (netlist) => new Annotation(netlist, libraries).run(),
+    energyOf(netlist, run) {
+      const annotation = new Annotation(netlist, libraries);
+      annotation.run();
+      return new LibertyEnergy(run, netlist, libraries, annotation.nets);
+    },
+  };
 }
 
 /** The sum over the netlist's library instances, in the libraries' own unit. */

@@ -13,7 +13,7 @@ test.for([
   ['cam', { entries: 2, width: 1, tagBits: 2 }],
   ['prefix-select', { entries: 4, width: 2 }],
 ] as const)("%s %o takes within 25 percent of ngspice's energy", async ([name, size], context) => {
-  expect(Math.abs((await energyAgainstNgspice(context, unit(name, size), 6)).percent)).toBeLessThan(25);
+  expect(Math.abs((await energyAgainstNgspice(context, unit(name, size), 5)).percent)).toBeLessThan(25);
 });
 
 test.for([

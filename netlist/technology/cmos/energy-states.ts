@@ -9,7 +9,7 @@ import { GROUND, type Network, OUTPUT, type Pull, SUPPLY, heightOf, isJoint, pin
 const MOST_KEPT_LEVELS = 1 << 18;
 const NANOAMPS_PER_MICROAMP = 1000;
 /** The share of the supply by which a joint moves, a threshold short of the rail. `measureJointSwing` gives it. */
-export const JOINT_SWING = 0.64;
+export const JOINT_SWING = 0.633;
 
 export interface CellState {
   /** By node: the pins, the output, the rails, then the nodes inside. */
