@@ -224,7 +224,7 @@ export class PrechargeContention {
 
   /** Lengthens the net's fight by its stacks' lateness, and returns its own. */
   private holdBack(dynamic: DynamicNet): number {
-    const { on, rippling } = dynamic;
+    const { net, on, rippling } = dynamic;
     if (on.until <= this.stepStart) return 0;
     let [from, until, sinking] = [-Infinity, -Infinity, 0];
     for (const { cell, current, isOn, releasedAt } of dynamic.stacks) {
@@ -239,6 +239,7 @@ export class PrechargeContention {
       Object.assign(rippling, { from, until, sinking });
       if (!this.wiring.isTimed) this.charge(dynamic, rippling, until);
     }
+    if (this.changedAt[net] < this.stepStart || this.run.levels[net] !== ONE) return 0;
     // The fight lifts the net this much of the way to its threshold, so it has the less to go.
     const lifted = dynamic.sourcing / sinking;
     return lifted < 1 ? Math.max(0, until - on.from - lifted * dynamic.riseTime) : 0;
