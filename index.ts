@@ -2,6 +2,7 @@
 export * from './rtl/index.js';
 export { catalogue } from './generators/catalogue.js';
 export { type LoadOptions, loadDesign } from './load/design.js';
+export { type StudyOptions, type StudyResult, type StudyRow, runStudy } from './studies/run.js';
 
 export type { Technology } from './netlist/delays.js';
 export { InputError, type SourceLocation } from './netlist/errors.js';

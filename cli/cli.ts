@@ -7,11 +7,21 @@ import { equiv } from './commands/equiv.js';
 import { generate } from './commands/generate.js';
 import { list } from './commands/list.js';
 import { simulate } from './commands/simulate.js';
+import { study } from './commands/study.js';
 import { technology } from './commands/technology.js';
 import { timing } from './commands/timing.js';
 import { EXIT, type Outcome } from './outcome.js';
 
-const COMMANDS: readonly Command<unknown>[] = [list, generate, simulate, timing, equiv, technology, characterise];
+const COMMANDS: readonly Command<unknown>[] = [
+  list,
+  generate,
+  simulate,
+  timing,
+  equiv,
+  study,
+  technology,
+  characterise,
+];
 const nameOf = ({ usage }: Command<unknown>): string => usage.split(' ')[0];
 
 function version(): string {

@@ -7,10 +7,10 @@ import type { DelayChoice } from '../netlist/technology/built-in.js';
 import type { TechnologyOptions } from '../netlist/technology/load.js';
 import type { Design } from '../netlist/unit.js';
 import { WIRES, textOption, wordOption } from './options.js';
-import { warn } from './outcome.js';
+import { note, warn } from './outcome.js';
 import { withProgress } from './progress.js';
 
-export interface DesignArguments extends LoadOptions {
+export interface DesignArguments extends Omit<LoadOptions, 'delays'> {
   readonly design: string;
   /** Verilog files after the first. */
   readonly files?: readonly string[];
@@ -18,12 +18,14 @@ export interface DesignArguments extends LoadOptions {
   readonly define?: Record<string, string>;
 }
 
-export interface TimedArguments extends Omit<DesignArguments, 'delays'>, TechnologyOptions {
+export interface DelayArguments extends TechnologyOptions {
   readonly delays?: string;
 }
 
+export interface TimedArguments extends DesignArguments, DelayArguments {}
+
 /** A setting with no `=` takes `fallback`, if there is one. */
-function settingsOption(
+export function settingsOption(
   flag: string,
   describe: string,
   fallback?: string,
@@ -54,7 +56,7 @@ export function withDesign(yargs: Argv): Argv<DesignArguments> {
         'A unit from `gatewright list`, a .ts or .js unit, or a .v, .bench, .blif, .aig, .aag or Yosys .json netlist',
     })
     .options({
-      param: { ...settingsOption('-p', "Set a unit's parameter, as name=value"), alias: 'p' },
+      param: { ...settingsOption('-p', "Set a unit's parameter, as name=value; some may be auto"), alias: 'p' },
       top: textOption('The module to read [default: the one that nothing instantiates]'),
       include: filesOption('Another Verilog file that defines modules'),
       define: settingsOption('--define', 'Define a Verilog macro, as NAME or NAME=TEXT', '1'),
@@ -91,7 +93,11 @@ export function inputFiles(args: TimedArguments): (string | undefined)[] {
   return [args.design, ...include, ...liberty, sdf, args.delays];
 }
 
-async function delaysOf({ delays, wires, sdf }: TimedArguments): Promise<DelayChoice | undefined> {
+export async function delaysOf({
+  delays,
+  wires,
+  sdf,
+}: DelayArguments & { sdf?: string }): Promise<DelayChoice | undefined> {
   if (delays === undefined && wires === undefined) return undefined;
   if (sdf !== undefined) throw new InputError(`give either --sdf or --${delays === undefined ? 'wires' : 'delays'}`);
   const { TECHNOLOGY_NAMES } = await import('../netlist/technology/built-in.js');
@@ -102,6 +108,11 @@ async function delaysOf({ delays, wires, sdf }: TimedArguments): Promise<DelayCh
   return loadTechnology(delays ?? name, { wires });
 }
 
+export function tellOfLoading({ notes, warnings }: Design): void {
+  notes?.forEach(note);
+  warnings?.forEach(warn);
+}
+
 /** The design, and the delays that the user has asked for, if any. */
 export async function loadFromArguments(args: TimedArguments): Promise<{ design: Design; delays?: DelayChoice }> {
   const delays = await delaysOf(args);
@@ -109,7 +120,9 @@ export async function loadFromArguments(args: TimedArguments): Promise<{ design:
   if (stray !== undefined)
     throw new InputError(`unexpected argument ${quote(stray)}: only Verilog files may follow the design`);
   const { loadDesign } = await import('../load/design.js');
-  const design = await withProgress('Building', () => loadDesign(args.design, args.param, loadOptions(args)));
-  design.warnings?.forEach(warn);
+  const design = await withProgress('Building', (onProgress) =>
+    loadDesign(args.design, args.param, { ...loadOptions(args), delays, timeout: args.timeout, onProgress }),
+  );
+  tellOfLoading(design);
   return { design, delays };
 }

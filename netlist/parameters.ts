@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { InputError, quote, unknownName } from './errors.js';
+import { InputError, closestName, quote, unknownName } from './errors.js';
+import { AUTO } from './unit.js';
 
 export type ParameterValue = number | string | boolean;
 export type ParameterValues = Readonly<Record<string, ParameterValue>>;
@@ -37,9 +38,13 @@ export interface ParameterDescription {
   /** In words, such as "a whole number from 1 to 256". */
   readonly allowed: string;
   readonly default?: ParameterValue;
+  /** Present where it may also be `auto`. */
+  readonly auto?: true;
 }
 
 interface JsonSchema {
+  /** A schema's own words for its values, from `.meta({ allowed })`. */
+  readonly allowed?: string;
   readonly type?: string;
   readonly enum?: readonly unknown[];
   readonly minimum?: number;
@@ -52,7 +57,8 @@ function shapeOf(schema: z.ZodType): JsonSchema {
   return z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }) as JsonSchema;
 }
 
-function allowedValues({ type, enum: words, minimum, maximum }: JsonSchema): string {
+function allowedValues({ allowed, type, enum: words, minimum, maximum }: JsonSchema): string {
+  if (allowed) return allowed;
   if (words) return `one of ${words.join(', ')}`;
   if (type === 'boolean') return 'true or false';
   if (type !== 'integer' && type !== 'number') return type === 'string' ? 'text' : 'a value that its schema accepts';
@@ -61,10 +67,15 @@ function allowedValues({ type, enum: words, minimum, maximum }: JsonSchema): str
   return `a ${type === 'integer' ? 'whole ' : ''}number${bound('from', minimum)}${bound('to', maximum)}`;
 }
 
-export function describeParameters(schemas: ParameterSchemas): ParameterDescription[] {
+/** `automatic` names those that may be `auto`, as a unit's field of that name does. */
+export function describeParameters(
+  schemas: ParameterSchemas,
+  automatic: readonly string[] = [],
+): ParameterDescription[] {
   return Object.entries(schemas).map(([name, schema]) => {
     const shape = shapeOf(schema);
-    return { name, about: shape.description ?? '', allowed: allowedValues(shape), default: shape.default };
+    const description = { name, about: shape.description ?? '', allowed: allowedValues(shape), default: shape.default };
+    return automatic.includes(name) ? { ...description, auto: true } : description;
   });
 }
 
@@ -78,7 +89,7 @@ function readings(value: unknown, shape: JsonSchema): unknown[] {
   return [value, ...sameWord, ...truth, ...number];
 }
 
-function parseParameter(name: string, schema: z.ZodType, value: unknown): unknown {
+function parseParameter(name: string, schema: z.ZodType, value: unknown, mayBeAuto: boolean): unknown {
   const shape = shapeOf(schema);
   const results = readings(value, shape).map((reading) => schema.safeParse(reading));
   const accepted = results.find((result) => result.success);
@@ -86,13 +97,20 @@ function parseParameter(name: string, schema: z.ZodType, value: unknown): unknow
   if (value === undefined) throw new InputError(`${name} must be set to ${allowedValues(shape)}`);
   const ownRule = results.flatMap((result) => result.error?.issues ?? []).find((issue) => issue.code === 'custom');
   if (ownRule) throw new InputError(`${name} cannot be ${quote(String(value))}: ${ownRule.message}`);
-  throw new InputError(`${name} must be ${allowedValues(shape)}, not ${quote(String(value))}`);
+  const hint = mayBeAuto && closestName(String(value), [AUTO]) ? `. Did you mean '${AUTO}'?` : '';
+  throw new InputError(`${name} must be ${allowedValues(shape)}, not ${quote(String(value))}${hint}`);
 }
 
 /** Checks the given values, which may still be text, and fills in the defaults. */
-export function parseParameters(schemas: ParameterSchemas, given: ParameterValues): Record<string, unknown> {
+export function parseParameters(
+  schemas: ParameterSchemas,
+  given: ParameterValues,
+  automatic: readonly string[] = [],
+): Record<string, unknown> {
   const names = Object.keys(schemas);
   const stranger = Object.keys(given).find((name) => !names.includes(name));
   if (stranger !== undefined) throw new InputError(unknownName('parameter', stranger, names));
-  return Object.fromEntries(names.map((name) => [name, parseParameter(name, schemas[name], given[name])]));
+  return Object.fromEntries(
+    names.map((name) => [name, parseParameter(name, schemas[name], given[name], automatic.includes(name))]),
+  );
 }

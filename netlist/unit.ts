@@ -1,6 +1,6 @@
 import type { Value } from './logic.js';
 import type { Netlist } from './netlist.js';
-import type { ParameterSchemas, ParameterValues } from './parameters.js';
+import type { ParameterSchemas, ParameterValue, ParameterValues } from './parameters.js';
 import type { DelayChoice } from './technology/built-in.js';
 
 /** Conditions on a design's inputs and state, as a circuit with one output for each. */
@@ -25,6 +25,8 @@ export interface Design {
   readonly defaultDelays: DelayChoice;
   /** What the readers of its files passed over or guessed. */
   readonly warnings?: readonly string[];
+  /** What was chosen for the parameters that were given as `auto`, and on what grounds. */
+  readonly notes?: readonly string[];
   /** @internal Starts a plain model in its reset state. */
   readonly model?: () => ModelStep;
   /** @internal What the surroundings promise. Taken on trust. */
@@ -35,11 +37,39 @@ export interface Design {
   readonly correspondence?: Claims;
 }
 
+/** In place of a value, it asks for the candidate that gives the fastest circuit. */
+export const AUTO = 'auto';
+
+export function isAuto(value: unknown): boolean {
+  return typeof value === 'string' && value.trim().toLowerCase() === AUTO;
+}
+
+/** The values that `auto` tries for a parameter. */
+export interface Candidates<Value = ParameterValue> {
+  readonly values: readonly Value[];
+  /**
+   * For a whole number on which delay depends fairly smoothly: also try the numbers between two neighbouring values,
+   * for as long as either neighbour is within 1% of the fastest.
+   */
+  readonly fillIn?: boolean;
+}
+
+/** What there is to choose from, where some parameters are `auto`. */
+export interface SearchSpace {
+  readonly candidates: Readonly<Record<string, Candidates>>;
+  /** Why the unit cannot be built with these values in place of `auto`, if it cannot. */
+  objection(chosen: ParameterValues): Error | undefined;
+}
+
 /** A parameterised circuit with a statement of what it should do. `defineUnit` makes one. */
 export interface Unit {
   readonly name: string;
   readonly summary: string;
   readonly parameters: ParameterSchemas;
+  /** The parameters that `loadDesign` and the commands accept as `auto`. */
+  readonly automatic?: readonly string[];
+  /** @internal Undefined if none of these parameters is `auto`. */
+  searchSpace?(parameters: ParameterValues): SearchSpace | undefined;
   /** Builds it at these parameters; the rest take their defaults. */
   elaborate(parameters?: ParameterValues): Design;
 }
@@ -56,7 +86,13 @@ export function designOf(source: Design | Netlist): Design {
 }
 
 /** The name and parameters, for titles. */
-export function describeDesign({ name, parameters }: Design): string {
-  const settings = Object.entries(parameters).map(([key, value]) => `${key}=${value}`);
-  return settings.length > 0 ? `${name} (${settings.join(' ')})` : name;
+export function describeDesign({ name, parameters }: Pick<Design, 'name' | 'parameters'>): string {
+  const settings = describeSettings(parameters);
+  return settings ? `${name} (${settings})` : name;
+}
+
+export function describeSettings(parameters: ParameterValues): string {
+  return Object.entries(parameters)
+    .map(([key, value]) => `${key}=${value}`)
+    .join(' ');
 }

@@ -1,9 +1,17 @@
 import { type Draft, freeze, produce } from 'immer';
 import type { z } from 'zod';
-import { InputError, quote } from '../netlist/errors.js';
+import { InputError, quote, unknownName } from '../netlist/errors.js';
 import type { Netlist } from '../netlist/netlist.js';
 import { type ParameterSchemas, type ParameterValues, parseParameters } from '../netlist/parameters.js';
-import type { Claims, Design, ModelStep, Unit } from '../netlist/unit.js';
+import {
+  type Candidates,
+  type Claims,
+  type Design,
+  type ModelStep,
+  type SearchSpace,
+  type Unit,
+  isAuto,
+} from '../netlist/unit.js';
 import { checkName } from './builder.js';
 import { type InputShapes, type InputsOf, type Signals, circuit, declareInputs } from './circuit.js';
 import { type Conditions, type Probes, type State, buildClaims } from './claims.js';
@@ -17,6 +25,13 @@ export interface UnitDefinition<Schemas extends ParameterSchemas, Shapes extends
   readonly parameters?: Schemas;
   /** Fills in defaults that depend on other parameters, and throws where a combination is impossible. */
   readonly refine?: (parameters: Draft<P>) => void;
+  /**
+   * Lets a parameter be `auto`, which picks the candidate with the least true delay in the first path group. Each
+   * function sees the parameters that are not `auto`, before `refine`. What `refine` refuses is passed over.
+   */
+  readonly candidates?: {
+    readonly [Name in keyof P]?: (parameters: P) => readonly P[Name][] | Candidates<P[Name]>;
+  };
   readonly inputs: (parameters: P) => Shapes;
   /** The circuit as it would be built. */
   readonly gates: (inputs: InputsOf<Shapes>, parameters: P) => Signals;
@@ -35,7 +50,9 @@ export interface UnitDefinition<Schemas extends ParameterSchemas, Shapes extends
 }
 
 const FIELDS =
-  'name summary parameters refine inputs gates behaviour model assume invariants correspondence estimates'.split(' ');
+  'name summary parameters refine candidates inputs gates behaviour model assume invariants correspondence estimates'.split(
+    ' ',
+  );
 
 function once<T>(make: () => T): () => T {
   let made: [T] | undefined;
@@ -53,14 +70,68 @@ function refine(run: () => void): void {
   }
 }
 
+const automaticOf = ({ candidates = {} }: { candidates?: object }): string[] => Object.keys(candidates);
+
+function checkedParameters<Schemas extends ParameterSchemas, Shapes extends InputShapes>(
+  unit: UnitDefinition<Schemas, Shapes>,
+  given: ParameterValues,
+): ValuesOf<Schemas> {
+  const automatic = automaticOf(unit);
+  const open = automatic.find((name) => isAuto(given[name]));
+  if (open !== undefined)
+    throw new InputError(
+      `${open}=auto needs the timer, so call \`await loadDesign(unit, parameters)\`, not \`elaborate\``,
+    );
+  const parsed = parseParameters(unit.parameters ?? {}, given, automatic) as ValuesOf<Schemas>;
+  return freeze(produce(parsed, (draft) => refine(() => unit.refine?.(draft))));
+}
+
+function checkedCandidates(name: string, schema: z.ZodType, listed: unknown): Candidates {
+  const candidates = (Array.isArray(listed) ? { values: listed } : listed) as Candidates | undefined;
+  if (!Array.isArray(candidates?.values) || candidates.values.length === 0)
+    fail(`the candidates for ${quote(name)} must be a list of one value or more, or { values, fillIn }`);
+  checkOptions(candidates, ['values', 'fillIn']);
+  const strangers = candidates.values.filter((value) => !schema.safeParse(value).success);
+  if (strangers.length > 0) fail(`the candidate ${quote(String(strangers[0]))} is no value of ${quote(name)}`);
+  if (candidates.fillIn && !candidates.values.every(Number.isInteger))
+    fail(`the candidates for ${quote(name)} must be whole numbers to be filled in`);
+  return { ...candidates, values: [...new Set(candidates.values)] };
+}
+
+function searchSpace<Schemas extends ParameterSchemas, Shapes extends InputShapes>(
+  unit: UnitDefinition<Schemas, Shapes>,
+  given: ParameterValues,
+  definedAt: Trace,
+): SearchSpace | undefined {
+  const open = automaticOf(unit).filter((name) => isAuto(given[name]));
+  if (open.length === 0) return undefined;
+  const schemas: ParameterSchemas = unit.parameters ?? {};
+  const fixed = <T>(all: Readonly<Record<string, T>>): Record<string, T> =>
+    Object.fromEntries(Object.entries(all).filter(([name]) => !open.includes(name)));
+  const others = freeze(parseParameters(fixed(schemas), fixed(given), automaticOf(unit))) as ValuesOf<Schemas>;
+  const candidatesFor = (name: string): Candidates =>
+    blamingGenerator(() => checkedCandidates(name, schemas[name], unit.candidates?.[name]?.(others)), definedAt);
+  return {
+    candidates: Object.fromEntries(open.map((name) => [name, candidatesFor(name)])),
+    objection(chosen) {
+      try {
+        return void checkedParameters(unit, { ...given, ...chosen });
+      } catch (error) {
+        // An error with a line is a fault in `refine`, and no verdict on the candidate.
+        if (error instanceof InputError && !error.location) return error;
+        throw error;
+      }
+    },
+  };
+}
+
 function elaborate<Schemas extends ParameterSchemas, Shapes extends InputShapes>(
   unit: UnitDefinition<Schemas, Shapes>,
   given: ParameterValues,
   definedAt: Trace,
 ): Design {
   const blaming = <T>(run: () => T): T => blamingGenerator(run, definedAt);
-  const parsed = parseParameters(unit.parameters ?? {}, given) as ValuesOf<Schemas>;
-  const parameters = freeze(produce(parsed, (draft) => refine(() => unit.refine?.(draft))));
+  const parameters = checkedParameters(unit, given);
   const shapes = blaming(() => unit.inputs(parameters));
   const build = (body: typeof unit.gates): Netlist =>
     blaming(() => circuit(unit.name, shapes, (inputs) => body(inputs, parameters)));
@@ -109,6 +180,12 @@ export function defineUnit<Shapes extends InputShapes, Schemas extends Parameter
     if (typeof schema?.safeParse !== 'function')
       fail(`parameter ${quote(name)} must be integer(), oneOf(), flag() or a zod schema`);
   }
+  const names = Object.keys(definition.parameters ?? {});
+  for (const [name, list] of Object.entries(definition.candidates ?? {})) {
+    if (!names.includes(name)) fail(`candidates for an ${unknownName('parameter', name, names)}`);
+    if (typeof list !== 'function') fail(`the candidates for ${quote(name)} must be a function, as in () => [1, 2, 4]`);
+  }
+  if (typeof definition.candidates === 'function') fail("'candidates' holds a function for each parameter, by name");
   for (const part of ['inputs', 'gates'] as const) {
     if (typeof definition[part] !== 'function') fail(`a unit needs ${quote(part)}, as a function`);
   }
@@ -117,6 +194,8 @@ export function defineUnit<Shapes extends InputShapes, Schemas extends Parameter
     name: definition.name,
     summary: definition.summary ?? '',
     parameters: definition.parameters ?? {},
+    automatic: automaticOf(definition),
+    searchSpace: (given) => searchSpace(definition, given, definedAt),
     elaborate: (given = {}) => elaborate(definition, given, definedAt),
   };
 }

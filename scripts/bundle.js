@@ -13,7 +13,7 @@ const FOLDER = 'dist/cli';
 const MAIN = join(FOLDER, 'main.js');
 const CHUNK = 'chunk-[name].cjs';
 /** These find files of their own, or are seldom loaded. */
-const UNBUNDLED = ['cadical-wasm', 'fast-check', 'jiti'];
+const UNBUNDLED = ['cadical-wasm', 'fast-check', 'jiti', 'vega', 'vega-lite'];
 /** These set up Unicode tables as they load, and only help text calls them. */
 const LOADED_ON_CALL = ['string-width', 'wrap-ansi'];
 

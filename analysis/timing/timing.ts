@@ -237,7 +237,8 @@ function report(context: Context, groups: readonly GroupTiming[]): Omit<TimingRe
   };
 }
 
-function groupsToTime({ netlist, endpoints }: TimingGraph, wanted?: string): PathGroup[] {
+/** The groups that have endpoints, headline first, or only the one that is wanted. */
+export function groupsToTime({ netlist, endpoints }: TimingGraph, wanted?: string): PathGroup[] {
   const owners = new Set(endpoints.map(({ owner }) => owner));
   if (owners.size === 0) throw new InputError('there is nothing to time: every output is a clock');
   const pathGroups = netlist.pathGroups.filter(({ to }) => to?.some((net) => owners.has(net)) ?? true);

@@ -1,11 +1,12 @@
 import type { Counterexample } from '../../analysis/equivalence/counterexample.js';
 import type { EquivalenceResult } from '../../analysis/equivalence/equivalence.js';
+import type { ChoiceOptions } from '../../load/race.js';
 import { DEFAULTS } from '../../netlist/defaults.js';
-import type { ParameterValues } from '../../netlist/parameters.js';
+import type { ParameterValue, ParameterValues } from '../../netlist/parameters.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
-import { type DesignArguments, inputFiles, loadOptions, withDesign } from '../design.js';
-import { SEED, TIMEOUT, numberOption, textOption } from '../options.js';
+import { type DesignArguments, delaysOf, inputFiles, loadOptions, tellOfLoading, withDesign } from '../design.js';
+import { SEED, TIMEOUT, WIRES, numberOption, textOption } from '../options.js';
 import { EXIT, warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
 import { uninterrupted } from '../signals.js';
@@ -32,9 +33,10 @@ function readingFlags({ top, include = [], liberty = [], define = {} }: DesignAr
 }
 
 /** Each design takes the parameters that it has. One that neither has is the first's to complain of. */
-async function loadAll(names: readonly string[], args: DesignArguments): Promise<Loaded[]> {
+async function loadAll(names: readonly string[], args: DesignArguments, choice: ChoiceOptions): Promise<Loaded[]> {
   const [parameters, options] = [args.param ?? {}, loadOptions(args)];
   const { findDesign, withParameters } = await import('../../load/design.js');
+  const { isAuto } = await import('../../netlist/unit.js');
   const { hasUnknownStart } = await import('../../analysis/equivalence/alignment.js');
   const found = await Promise.all(names.map((name) => findDesign(name, options)));
   const has = (index: number, key: string): boolean => Object.hasOwn(found[index].parameters, key);
@@ -42,17 +44,32 @@ async function loadAll(names: readonly string[], args: DesignArguments): Promise
     0,
     found.findIndex((each) => 'elaborate' in each),
   );
-  return found.map((each, index) => {
+  const givenTo = (index: number): ParameterValues => {
     const isMine = (key: string): boolean =>
       has(index, key) || (index === complainer && !found.some((_, other) => has(other, key)));
-    const given = Object.fromEntries(Object.entries(parameters).filter(([key]) => isMine(key)));
-    const design = withParameters(each, given);
+    return Object.fromEntries(Object.entries(parameters).filter(([key]) => isMine(key)));
+  };
+  const autosOf = (index: number): string[] => {
+    const each = found[index];
+    return ('elaborate' in each ? (each.automatic ?? []) : []).filter((key) => isAuto(parameters[key]));
+  };
+  // A design that cannot choose a parameter takes the other's choice, so the one that chooses more goes first.
+  const chosen: Record<string, ParameterValue> = {};
+  const loaded: Loaded[] = [];
+  for (const index of [...found.keys()].sort((a, b) => autosOf(b).length - autosOf(a).length)) {
+    const [each, given] = [found[index], { ...givenTo(index) }];
+    const own = loaded.length > 0 && found[0] === found[1] ? [] : autosOf(index);
+    for (const key of Object.keys(chosen)) if (has(index, key) && !own.includes(key)) given[key] = chosen[key];
+    const design = await withParameters(each, given, choice);
+    // A replay runs under other delays, which might choose another circuit.
+    for (const key of own) given[key] = chosen[key] = design.parameters[key];
     const flags = [
       ...('elaborate' in each ? [] : readingFlags(args)),
       ...(hasUnknownStart(design.gates) ? ['--init', 'zero'] : []),
     ];
-    return { name: names[index], given, design, flags };
-  });
+    loaded[index] = { name: names[index], given, design, flags };
+  }
+  return loaded;
 }
 
 function shellWord(word: string): string {
@@ -121,6 +138,8 @@ export const equiv = defineCommand({
           `Cycles to check where there is no proof [default: ${DEFAULTS.depth}]`,
         ),
         seed: SEED,
+        delays: textOption('The delays under which a parameter that is auto is chosen [default: 32nm]'),
+        wires: WIRES,
         output: {
           ...textOption(`File or folder for a counterexample's vectors [default: ${DEFAULT_FOLDER}]`),
           alias: 'o',
@@ -135,8 +154,9 @@ export const equiv = defineCommand({
     const { describeDesign } = await import('../../netlist/unit.js');
 
     const names = args.other === undefined ? [args.design] : [args.design, args.other];
-    const loaded = await withProgress('Building', () => loadAll(names, args));
-    for (const { design } of loaded) design.warnings?.forEach(warn);
+    const choice = { delays: await delaysOf(args), timeout: args.timeout };
+    const loaded = await withProgress('Building', (onProgress) => loadAll(names, args, { ...choice, onProgress }));
+    for (const { design } of loaded) tellOfLoading(design);
     const [first, second] = loaded.map(({ design }) => design) as [Design, Design?];
     const file = outputFile(args.output, `${moduleName(first.name)}_counterexample.csv`);
     checkDistinct([...names, ...inputFiles(args)], [file]);
@@ -158,6 +178,8 @@ export const equiv = defineCommand({
       : `${describeDesign(first)}, gates against behaviour`;
     return {
       json: {
+        parameters: first.parameters,
+        secondParameters: second?.parameters,
         ...result,
         counterexample: counterexample && { file: files[0], secondFile: files[1], ...counterexample },
       },

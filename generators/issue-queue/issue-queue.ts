@@ -1,5 +1,14 @@
 import { type Bus, and, any, choose, defineUnit, integer, named, not, or, pick, register } from '../../rtl/index.js';
-import { bankSize, entries, layout, refineBankSize, tagBits, topology, width } from './parameters.js';
+import {
+  bankSize,
+  bankSizeCandidates,
+  entries,
+  layout,
+  refineBankSize,
+  tagBits,
+  topology,
+  width,
+} from './parameters.js';
 import { queueGates } from './queue-gates.js';
 import { type QueueInputs, type QueueOutputs, type QueueParameters, queueInputs } from './queue-ports.js';
 import { registerRows } from './row-store.js';
@@ -42,6 +51,7 @@ export const issueQueueUnit = defineUnit({
   summary: 'the wakeup, select and tag-read loop, with dispatch and flush',
   parameters: { entries, width, tagBits, payloadBits, bankSize, topology, layout },
   refine: refineBankSize,
+  candidates: { bankSize: bankSizeCandidates, layout: () => ['A', 'B'] as const },
   inputs: queueInputs,
   gates: queueGates,
   behaviour: queueBehaviour,

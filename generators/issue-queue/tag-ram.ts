@@ -20,7 +20,7 @@ import {
 } from '../../rtl/index.js';
 import { type ArrayPlan, readPort } from '../ram/array.js';
 import { ramCellWidth, rowHeight } from '../ram/geometry.js';
-import { type Layout, bankSize, entries, refineBankSize, tagBits, width } from './parameters.js';
+import { type Layout, bankSize, bankSizeCandidates, entries, refineBankSize, tagBits, width } from './parameters.js';
 import { phi2 } from './phases.js';
 import { registerRows, storeRows, writeWordLines } from './row-store.js';
 
@@ -51,6 +51,7 @@ export const tagRamUnit = defineUnit({
   summary: 'decoder-less tag RAM, banked or not',
   parameters: { entries, width, tagBits, bankSize },
   refine: refineBankSize,
+  candidates: { bankSize: bankSizeCandidates },
   inputs: ({ entries, width, tagBits }) => ({
     grant: lanes(width, bus(entries)),
     write: lanes(width, bus(entries)),

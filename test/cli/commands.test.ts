@@ -17,14 +17,14 @@ test('list names every unit, and shows one in full', () => {
   expect(json(gatewright('list', '--json'))).toMatchObject({
     units: catalogue.map(({ name }) => ({ name })),
     workloads: [],
-    studies: [],
+    studies: expect.arrayContaining([expect.objectContaining({ name: 'issue-queue-delay' })]),
   });
   expect(gatewright('list', 'prefix-select').stdout).toMatch(
     /entries +32 +a whole number from 1 to 256[^]*request\[32\][^]*grant3\[32\]/,
   );
 });
 
-test.each(['list', 'generate', 'simulate', 'timing', 'equiv'])('%s --help has examples', (command) => {
+test.each(['list', 'generate', 'simulate', 'timing', 'equiv', 'study'])('%s --help has examples', (command) => {
   expect(scratch().gatewright(command, '--help')).toMatchObject({
     status: 0,
     stdout: expect.stringContaining(`Examples:\n  gatewright ${command}`),
