@@ -86,7 +86,11 @@ export async function toSpiceBench(source: Design | Netlist, options: SpiceBench
   return (await spiceBench(source, options)).deck;
 }
 
-export async function spiceBench(source: Design | Netlist, options: SpiceBenchOptions = {}): Promise<SpiceBench> {
+export async function spiceBench(
+  source: Design | Netlist,
+  options: SpiceBenchOptions = {},
+  rowsFor = legalRows,
+): Promise<SpiceBench> {
   const { cycles = DEFAULTS.spiceCycles, seed = DEFAULTS.seed } = options;
   if (!Number.isInteger(cycles) || cycles < 1 || cycles > MOST_CYCLES)
     throw new InputError(`a SPICE test bench runs 1 to ${MOST_CYCLES} cycles, not ${cycles}`);
@@ -96,7 +100,7 @@ export async function spiceBench(source: Design | Netlist, options: SpiceBenchOp
   const { volts } = process.supply;
   const [gate, steps] = [fanOutOfFour(process), clockSteps(netlist)];
   const delays = cmosTechnology({ ...process, calibration: UNCALIBRATED });
-  const rows = await legalRows(design, cycles, seed);
+  const rows = await rowsFor(design, cycles, seed);
   const shortestStep = Math.min(...steps.map(({ start }, step) => (steps[step + 1]?.start ?? 1) - start));
   const period = options.period ?? safePeriod(design, rows, { delays }, ((EDGE + HOLD) * gate) / shortestStep);
   const { start, outputs: expected } = runOf(design, rows, { delays });
