@@ -77,8 +77,8 @@ export function technologyOf(choice: DelayChoice): Technology {
 }
 
 /** The process whose transistors a design is built from. `what` is the thing that needs them. */
-export function processFor({ instances }: Netlist, choice: DelayChoice | undefined, what: string): Process {
-  const { name, process } = technologyOf(choice ?? (instances.length > 0 ? 'source' : PROCESS_32NM.name));
+export function processFor(netlist: Netlist, choice: DelayChoice | undefined, what: string): Process {
+  const { name, process } = technologyOf(choice ?? (netlist.instances.length > 0 ? 'source' : PROCESS_32NM.name));
   if (process) return process;
   const lack = choice === undefined ? 'library cells have none' : `${quote(name)} has none`;
   throw new InputError(`${what} needs transistors, and ${lack}. Give --delays 32nm, 32nm-raw or a technology file`);
