@@ -1,5 +1,5 @@
 import type { Technology } from '../netlist/delays.js';
-import type { Process } from '../netlist/technology/cmos/process.js';
+import { type Process, calibratedConstants } from '../netlist/technology/cmos/process.js';
 import type { Outcome } from './outcome.js';
 import { checkDistinct, outputFile } from './output-paths.js';
 import { paragraphs, table } from './reports/text.js';
@@ -21,7 +21,7 @@ export async function saveTechnology(technology: Technology, source: string, out
   await uninterrupted(() => writeText(file, text));
 
   const inverter = Number(fanOutOfFour(process).toFixed(2));
-  const factors = Object.entries(calibration).filter(([, factor]) => factor !== 1);
+  const factors = calibratedConstants(calibration);
   const rows = [
     ['Supply', `${supply.volts} V at ${supply.celsius} C`],
     ['Lambda', `${Number((1000 * geometry.micronsPerLambda).toFixed(3))} nm`],

@@ -73,6 +73,8 @@ export const INVERTER = repeater('not', true);
 export const DRIVER = repeater('driver', false);
 /** The skewed inverter after a precharged node, fast on its rising edge. */
 export const SENSE_INVERTER = repeater('sense', true);
+/** The same where it stands for the amplifier of a whole bit line, which only a calibration tells apart. */
+export const SENSE_AMPLIFIER: CellType = { ...SENSE_INVERTER, name: 'sense_amp' };
 /** No device, only a place that a wire must reach. */
 export const TERMINAL: CellType = { ...repeater('terminal', false), isFree: true };
 

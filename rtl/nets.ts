@@ -1,4 +1,4 @@
-import { BUFFER, PRECHARGE, SENSE_INVERTER, TRISTATE, stackType } from '../netlist/cells.js';
+import { BUFFER, PRECHARGE, SENSE_AMPLIFIER, SENSE_INVERTER, TRISTATE, stackType } from '../netlist/cells.js';
 import { range } from '../netlist/collections.js';
 import { PLAIN_NET, PRECHARGED_NET, SHARED_NET } from '../netlist/netlist.js';
 import { currentBuilder } from './builder.js';
@@ -98,6 +98,11 @@ export function pullDown(node: Bit, stack: Bus, strength: Strength = {}): void {
 /** The skewed inverter that reads a precharged node. Its drive is the width of its PMOS, usually 20. */
 export function sense(node: Bit): Bit {
   return addCell(SENSE_INVERTER, [node]);
+}
+
+/** The sense inverter of a RAM that has one bank. */
+export function senseAmplifier(line: Bit): Bit {
+  return addCell(SENSE_AMPLIFIER, [line]);
 }
 
 /** A domino gate: 0 during precharge, then 1 once all inputs of any stack are. Its inputs may only rise meanwhile. */

@@ -9,6 +9,7 @@ import { cellName, netName } from '../../netlist/names.js';
 import { NONE, PLAIN_NET, PRECHARGED_NET, connectivityOf, inputsOf, typeOf } from '../../netlist/netlist.js';
 import { fanOutOfFour } from '../../netlist/technology/cmos/cell-model.js';
 import type { Layout } from '../../netlist/technology/cmos/layout.js';
+import { calibratedConstants } from '../../netlist/technology/cmos/process.js';
 import { SUPPLY } from '../../netlist/technology/cmos/stages.js';
 import { LoadedWire } from '../../netlist/technology/cmos/wire-tree.js';
 import { type Passage, passageThrough } from './sensitise.js';
@@ -38,8 +39,8 @@ interface Hop extends Passage {
 
 /** In delays of an inverter. */
 const [START, EDGE, STEP, MARGIN] = [2, 1.5, 1 / 20, 10];
-/** The run lasts this many times the delay, with its calibration undone. */
-const [TIMES_EXPECTED, LEAST_FACTOR] = [2, 0.2];
+/** The run lasts this many times the expected delay. */
+const [TIMES_RAW, TIMES_CALIBRATED] = [2, 4];
 
 /** One transition through the whole path, from a start that goes to `level`. */
 function hopsOf({ netlist }: Layout, path: CellPath, level: number): Hop[] {
@@ -175,9 +176,8 @@ export function pathDeck(layout: Layout, path: CellPath, card = layout.process.s
     ];
   });
   const end = deck.crossing(nodeOfPin(wire, path.endPin), hops.at(-1)?.output ?? level);
-  const factors = Object.values(process.calibration);
-  const caveat = factors.every((factor) => factor === 1) ? '' : ' with its calibration, which SPICE does not have';
-  const slowest = path.delay / Math.max(LEAST_FACTOR, Math.min(1, ...factors));
+  const caveat =
+    calibratedConstants(process.calibration).length === 0 ? '' : ' with its calibration, which SPICE does not have';
   return [
     comment(path.title),
     comment(`${process.name} gives ${number(path.delay)} ps${caveat}`),
@@ -185,7 +185,7 @@ export function pathDeck(layout: Layout, path: CellPath, card = layout.process.s
     ...preamble(process),
     ...parts.definitions(),
     ...parts.lines,
-    `.tran ${picoseconds(STEP * gate)} ${picoseconds(TIMES_EXPECTED * slowest + MARGIN * gate)}`,
+    `.tran ${picoseconds(STEP * gate)} ${picoseconds((caveat ? TIMES_CALIBRATED : TIMES_RAW) * path.delay + MARGIN * gate)}`,
     ...arrivals,
     `.measure tran delay trig ${start} targ ${end}`,
     '.end',

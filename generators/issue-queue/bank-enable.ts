@@ -13,6 +13,7 @@ import {
   lessThan,
   nor,
   not,
+  or,
   range,
   resize,
   widthFor,
@@ -29,8 +30,10 @@ export function exceeds(count: Count, value: number): Bit {
 /** Port u's grant lies in a bank when at most u entries request before the bank, and more than u by its end. */
 export function bankEnables(before: Count, through: Count): Bus {
   return through.map((_, port) => {
-    const [taken, reached] = [exceeds(before, port), exceeds(through, port)];
-    return taken === LOW ? reached : nor(taken, not(reached));
+    const taken = exceeds(before, port);
+    if (taken === LOW) return exceeds(through, port);
+    const fallsShort = or(...through.slice(0, port + 1).filter((wire) => wire !== LOW));
+    return nor(fallsShort, taken).drive('auto');
   });
 }
 

@@ -7,6 +7,7 @@ import {
   and,
   at,
   block,
+  buffer,
   domino,
   driver,
   named,
@@ -16,8 +17,8 @@ import {
 } from '../../rtl/index.js';
 import type { Topology } from './parameters.js';
 
-/** In lambda. */
-const LONGEST_BARE_WIRE = 4000;
+const ADDER_HEIGHT = 79;
+const SMALL_BUFFER = 14;
 
 /** A count on `width` wires, one-hot. All zero means `width` or more. A wire that can never rise is LOW. */
 export type Count = Bus;
@@ -42,8 +43,10 @@ export function zeroCount(width: number): Count {
   return range(width).map((value) => (value === 0 ? HIGH : LOW));
 }
 
-function outputWidth(stacks: number): number {
-  return stacks === 0 ? 0 : stacks === 1 ? 51.5 : 8 + 31.5 * stacks;
+/** Sakai's adder keeps its area in a taller row, and so becomes narrower. */
+function outputWidth(stacks: number, { rowHeight }: SelectPlan): number {
+  const drawn = stacks === 0 ? 0 : stacks === 1 ? 51.5 : 8 + 31.5 * stacks;
+  return drawn * Math.min(1, ADDER_HEIGHT / rowHeight);
 }
 
 /** Output k has a stack for each way of making k, less those whose inputs cannot rise. */
@@ -55,10 +58,12 @@ function stacksOf(a: Count, b: Count): Bus[][] {
   );
 }
 
-function adder(outputs: readonly Bus[][], precharge: Bit): Count {
+function adder(outputs: readonly Bus[][], plan: SelectPlan): Count {
   let x = 0;
   return outputs.map((stacks) =>
-    stacks.length === 0 ? LOW : at({ x: (x += outputWidth(stacks.length)) }, () => domino(precharge, stacks)),
+    stacks.length === 0
+      ? LOW
+      : at({ x: (x += outputWidth(stacks.length, plan)) }, () => domino(plan.precharge, stacks)),
   );
 }
 
@@ -72,23 +77,22 @@ function addLevel(sums: readonly Count[], span: number, plan: SelectPlan): { nex
   const inRow = <T>(entry: number, build: () => T): T => at({ y: entry * plan.rowHeight }, build);
   const each = (sum: Count, entry: number, build: (bit: Bit) => Bit): Count =>
     inRow(entry, () => sum.map((bit) => (bit === LOW ? LOW : build(bit))));
-  // A domino gate's own inverter is too weak for a long wire, or for the many adders that a Sklansky sum feeds.
-  const isHeavy = plan.topology === 'sklansky' ? span > 2 : span * plan.rowHeight > LONGEST_BARE_WIRE;
+  // A domino gate's own inverter is too weak for the many adders that a Sklansky sum feeds.
+  const isHeavy = plan.topology === 'sklansky' && span > 2;
   const offered = new Map<number, Count>();
   const offerOf = (entry: number): Count =>
     getOrCreate(offered, entry, () => (isHeavy ? each(sums[entry], entry, driver) : sums[entry]));
   let levelWidth = 0;
   const next = sums.map((sum, entry) => {
     const partner = partnerOf(entry, span, plan.topology);
-    // A sum that starts to skip levels is buffered, so that its adder does not carry the later levels' load.
-    if (partner === undefined)
-      return span > 1 && partnerOf(entry, span / 2, plan.topology) === undefined ? sum : each(sum, entry, driver);
+    // A sum that skips a level is buffered there, so that no wire carries more than one level's load.
+    if (partner === undefined) return each(sum, entry, driver);
     const outputs = stacksOf(sum, offerOf(partner));
     levelWidth = Math.max(
       levelWidth,
-      outputs.reduce((total, stacks) => total + outputWidth(stacks.length), 0),
+      outputs.reduce((total, stacks) => total + outputWidth(stacks.length, plan), 0),
     );
-    return inRow(entry, () => block(`adder${entry}`, () => named('sum', adder(outputs, plan.precharge))));
+    return inRow(entry, () => block(`adder${entry}`, () => named('sum', adder(outputs, plan))));
   });
   return { next, levelWidth };
 }
@@ -101,7 +105,9 @@ export function prefixSelect(requests: Bus, plan: SelectPlan): Selection {
   const { width, rowHeight, precharge } = plan;
   // Both rails stay low during precharge, so that no adder discharges early.
   const rails = requests.map((request, entry) =>
-    at({ y: entry * rowHeight }, () => [nor(request, precharge), nor(not(request), precharge)]),
+    at({ y: entry * rowHeight }, () =>
+      [request, not(request).drive('auto')].map((bit) => nor(bit, precharge).drive('auto')),
+    ),
   );
   named(
     'idle',
@@ -111,6 +117,9 @@ export function prefixSelect(requests: Bus, plan: SelectPlan): Selection {
     'asking',
     rails.map(([, asks]) => asks),
   );
+
+  // The grant gates lie beyond the adders, which need not wait for that wire.
+  const askingLines = asking.map((asks, entry) => at({ y: entry * rowHeight }, () => buffer(asks).drive(SMALL_BUFFER)));
 
   let sums: readonly Count[] = rails.map((rail) => range(width).map((value) => rail[value] ?? LOW));
   let edge = 0;
@@ -124,7 +133,7 @@ export function prefixSelect(requests: Bus, plan: SelectPlan): Selection {
     const ahead = (entry === 0 ? zeroCount(width) : sums[entry - 1])[port];
     if (ahead === LOW) return LOW;
     return at({ x: edge, y: entry * rowHeight }, () =>
-      ahead === HIGH ? and(asking[entry]) : and(asking[entry], ahead),
+      (ahead === HIGH ? and(askingLines[entry]) : and(ahead, askingLines[entry])).drive('auto'),
     );
   };
   const grants = range(width).map((port) =>

@@ -7,7 +7,6 @@ import {
   any,
   at,
   block,
-  buffer,
   driver,
   flipFlop,
   latch,
@@ -30,10 +29,8 @@ import { phi1, phi2 } from './phases.js';
 import { storeRows } from './row-store.js';
 import { SOURCES, type Source, type WakeupInputs } from './wakeup-ports.js';
 
-const TAG_DRIVER = 40;
-/** Gives the published repeater counts: 0 and 1 at 64 and 128 entries when 4 wide, 1 and 3 when 8 wide. */
-const LONGEST_TAG_LINE = 5600;
-const WIDEST_NOR = 4;
+const MATCH_STACK = { drive: 20 };
+const WIDEST_NAND = 4;
 
 /** The array's size in lambda: source A's CAM cells, then source B's. */
 export interface WakeupPlan {
@@ -61,52 +58,55 @@ export function broadcastPosition(plan: WakeupPlan, column: number): { x: number
   return { x: column * plan.cellWidth, y: plan.driverRow * plan.rowHeight };
 }
 
-/** A vertical line from the drivers' end, with its repeaters. Returns the piece of it that each row sees. */
-function tagLine(name: string, level: Bit, evaluating: Bit, plan: WakeupPlan): Bus {
-  const rows = range(plan.entries).map((distance) => Math.abs(plan.driverRow - distance));
-  const pieces = Math.ceil((plan.entries * plan.rowHeight) / LONGEST_TAG_LINE);
-  const seen: Bit[] = [];
-  let line: Bit | undefined;
-  for (const [index, piece] of chunks(rows, Math.ceil(plan.entries / pieces)).entries()) {
-    const driven = at({ y: piece[0] * plan.rowHeight }, () => (line ? buffer(line) : and(level, evaluating)));
-    line = driven.drive(TAG_DRIVER).named(index === 0 ? name : `${name}_repeated${index}`);
-    for (const row of piece) seen[row] = line;
-  }
-  return seen;
-}
-
-/** One broadcast port's lines through one source's columns, each indexed by row. All stay low during precharge. */
+/** One broadcast port's lines. All stay low during precharge. */
 interface Rails {
-  readonly one: readonly Bus[];
-  readonly zero: readonly Bus[];
+  readonly one: Bus;
+  readonly zero: Bus;
   /** Discharges every match line of a port that carries no tag. */
-  readonly idle: Bus;
+  readonly idle: Bit;
 }
 
-function driveRails(tag: Bus, valid: Bit, evaluating: Bit, plan: WakeupPlan): Rails {
-  const inverted = (bit: Bit): Bit => at({ y: plan.driverRow * plan.rowHeight }, () => not(bit));
-  const line = (name: string, column: number, level: () => Bit): Bus =>
-    at({ x: column * plan.cellWidth }, () => tagLine(name, level(), evaluating, plan));
+/** Latches a broadcast while phi1 is high, and lets it out on two rails when that falls. */
+function gateRails(tag: Bus, valid: Bit, port: number, plan: WakeupPlan): Rails {
+  const inColumn = <T>(column: number, build: () => T): T => at(broadcastPosition(plan, column), build);
+  const held = (bit: Bit, column: number): Bit => inColumn(column, () => latch(bit, phi1()).drive('auto'));
+  const whenLow = (bit: Bit, column: number): Bit => inColumn(column, () => nor(bit, phi1()).drive('auto'));
+  const bits = named(`tag${port}`, tag.map(held));
   return {
-    one: tag.map((bit, column) => line(`one${column}`, column, () => bit)),
-    zero: tag.map((bit, column) => line(`zero${column}`, column, () => inverted(bit))),
-    idle: line('idle', tag.length, () => inverted(valid)),
+    one: bits.map((bit, column) =>
+      whenLow(
+        inColumn(column, () => not(bit).drive('auto')),
+        column,
+      ),
+    ),
+    zero: bits.map(whenLow),
+    idle: whenLow(held(valid, tag.length).named(`tagValid${port}`), tag.length),
+  };
+}
+
+function driveRails({ one, zero, idle }: Rails, plan: WakeupPlan): Rails {
+  const line = (name: string, bit: Bit, column: number): Bit =>
+    at(broadcastPosition(plan, column), () => driver(bit).named(name));
+  return {
+    one: one.map((bit, column) => line(`one${column}`, bit, column)),
+    zero: zero.map((bit, column) => line(`zero${column}`, bit, column)),
+    idle: line('idle', idle, one.length),
   };
 }
 
 /** A precharged line for each port, which any differing bit discharges through two transistors in series. */
-function matchLines(stored: Bus, ports: readonly Rails[], row: number, plan: WakeupPlan): Bus {
+function matchLines(stored: Bus, ports: readonly Rails[], plan: WakeupPlan): Bus {
   const inColumn = <T>(column: number, build: () => T): T => at({ x: column * plan.cellWidth }, build);
   const storedLow = stored.map((bit, column) => inColumn(column, () => not(bit).drive(SMALLEST_GATE)));
   return ports.map(({ one, zero, idle }) => {
     const match = inColumn(stored.length, () => precharged(phi1()));
     stored.forEach((bit, column) =>
       inColumn(column, () => {
-        pullDown(match, [one[column][row], storedLow[column]]);
-        pullDown(match, [zero[column][row], bit]);
+        pullDown(match, [one[column], storedLow[column]], MATCH_STACK);
+        pullDown(match, [zero[column], bit], MATCH_STACK);
       }),
     );
-    inColumn(stored.length, () => pullDown(match, [idle[row]]));
+    inColumn(stored.length, () => pullDown(match, [idle], MATCH_STACK));
     return match;
   });
 }
@@ -150,17 +150,7 @@ export function wakeupArray(inputs: WakeupInputs, control: WakeupControl, plan: 
   );
 
   const broadcasts = block('connection', () =>
-    inputs.bcastTag.map((tag, port) => {
-      const held = (bit: Bit, column: number): Bit =>
-        at(broadcastPosition(plan, column), () => latch(bit, phi1()).drive(20));
-      return {
-        tag: named(`tag${port}`, tag.map(held)),
-        valid: held(inputs.bcastValid[port], tag.length).named(`tagValid${port}`),
-      };
-    }),
-  );
-  const evaluating = block('wakeup', () =>
-    at(broadcastPosition(plan, 0), () => driver(not(phi1())).named('evaluating')),
+    inputs.bcastTag.map((tag, port) => gateRails(tag, inputs.bcastValid[port], port, plan)),
   );
 
   const cells: Bus[] = [];
@@ -173,20 +163,23 @@ export function wakeupArray(inputs: WakeupInputs, control: WakeupControl, plan: 
           [
             storeRows(`tag${source}`, control.writeLines, inputs[`src${source}`], plan),
             at({ x: plan.sourceWidth }, () => storeRows(`readyAtDispatch${source}`, control.writeLines, initial, plan)),
-            broadcasts.map(({ tag, valid: isValid }, port) =>
-              block(`drive${source}${port}`, () => driveRails(tag, isValid, evaluating, plan)),
-            ),
+            broadcasts.map((gated, port) => block(`drive${source}${port}`, () => driveRails(gated, plan))),
           ] as const,
       );
       cells.push(...tags, ...readyAlready);
 
       return tags.map((stored, row) => {
-        const matches = inEntry(row, 0, () => named(`match${source}`, matchLines(stored, rails, row, plan)));
+        const matches = inEntry(row, 0, () => named(`match${source}`, matchLines(stored, rails, plan)));
         return inEntry(row, plan.sourceWidth, () => {
-          const misses = chunks(matches, WIDEST_NOR).map((some) => nor(...some));
-          const wake = nand(...misses, not(readyAlready[row][0])).named(`wake${source}`);
+          const reasons = [...matches, readyAlready[row][0]];
+          const misses = chunks(reasons, Math.ceil(reasons.length / WIDEST_NAND)).map((some) =>
+            nor(...some).drive('auto'),
+          );
+          const wake = nand(...misses)
+            .drive('auto')
+            .named(`wake${source}`);
           // An entry is free for a whole cycle before it is used again, which clears the latch.
-          return srLatch(wake, not(valid[row]), phi2()).named(`woken${source}_${row}`);
+          return srLatch(wake, not(valid[row]), phi2()).drive('auto').named(`woken${source}_${row}`);
         });
       });
     }),
@@ -198,7 +191,7 @@ export function wakeupArray(inputs: WakeupInputs, control: WakeupControl, plan: 
 export function requestsOf({ readyA, readyB }: Wakeup, plan: WakeupPlan, ...alsoNeeded: Bus[]): Bus {
   const request = (row: number): Bit =>
     at({ x: 2 * plan.sourceWidth, y: row * plan.rowHeight }, () =>
-      block(`entry${row}`, () => and(readyA[row], readyB[row], ...alsoNeeded.map((gates) => gates[row]))),
+      block(`entry${row}`, () => and(readyA[row], readyB[row], ...alsoNeeded.map((gates) => gates[row])).drive('auto')),
     );
   return block('wakeup', () => named('request', range(plan.entries).map(request)));
 }

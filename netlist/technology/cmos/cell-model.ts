@@ -1,16 +1,11 @@
-import { type CellType, INVERTER, holdsState } from '../../cells.js';
+import { type CellType, INVERTER } from '../../cells.js';
 import { cachedPer, getOrCreate, range } from '../../collections.js';
-import type { Calibration, Process, Switching } from './process.js';
+import type { Process, Switching } from './process.js';
 import { type CellSize, type Schematic, schematicOf, usualSize } from './schematics.js';
 import { OUTPUT, type Pull, type Transistor, gatesOf, heightOf, pinNode, transistorsOf } from './stages.js';
 
-/** A cell takes `intrinsic + effort + slope * load`, for the load on its net besides its own. */
-export interface EdgeDelay {
-  readonly intrinsic: number;
-  /** For the loads inside it. */
-  readonly effort: number;
-  readonly slope: number;
-}
+/** A cell takes `delay + slope * load`, for the load on its net besides its own. */
+export type EdgeDelay = Switching;
 
 /** One cell at one size. */
 export interface CellModel extends Schematic {
@@ -25,17 +20,9 @@ export interface CellModel extends Schematic {
   readonly fall: EdgeDelay;
 }
 
-const INSTANT: EdgeDelay = { intrinsic: 0, effort: 0, slope: 0 };
+const INSTANT: EdgeDelay = { delay: 0, slope: 0 };
 
-export const delayInto = ({ intrinsic, effort, slope }: EdgeDelay, load: number): number =>
-  intrinsic + effort + slope * load;
-
-export function calibratedDelay({ type }: CellModel, edge: EdgeDelay, load: number, factors: Calibration): number {
-  const whole = delayInto(edge, load);
-  if (type.family === 'stack' || type.family === 'sense') return factors[type.family] * whole;
-  if (holdsState(type)) return factors.storage * whole;
-  return factors.gateIntrinsic * edge.intrinsic + factors.gateEffort * (whole - edge.intrinsic);
-}
+export const delayInto = ({ delay, slope }: EdgeDelay, load: number): number => delay + slope * load;
 
 export function nodeLoads(transistors: readonly Transistor[], cells: Process['cells']): Map<string, number> {
   const loads = new Map<string, number>();
@@ -67,9 +54,8 @@ function edgeDelays(
     for (const gate of gatesOf(pull.network)) {
       const before = gate === OUTPUT ? undefined : from.get(gate);
       if (!before) continue;
-      const effort = before.effort + slope * (loads.get(output) ?? 0);
-      const after = { intrinsic: before.intrinsic + switching.delay, effort, slope };
-      if (!to.has(output) || delayInto(after, 0) > delayInto(to.get(output) as EdgeDelay, 0)) to.set(output, after);
+      const delay = before.delay + switching.delay + slope * (loads.get(output) ?? 0);
+      if (delay > (to.get(output)?.delay ?? -Infinity)) to.set(output, { delay, slope });
     }
   };
   for (const { output, down, up, isUntimed } of stages) {

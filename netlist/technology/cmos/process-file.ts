@@ -63,12 +63,12 @@ const PROCESS = section({
     contentionMicroampsPerLambda: between(0, 1e6),
   }),
   calibration: section({
-    gateIntrinsic: factor,
-    gateEffort: factor,
-    storage: factor,
-    stack: factor,
-    sense: factor,
+    gate: factor,
+    domino: factor,
     wire: factor,
+    bitLineSwing: factor,
+    bitLineRead: between(0, 1e5),
+    senseAmplifier: between(0, 1e5),
   }).default(UNCALIBRATED),
 });
 

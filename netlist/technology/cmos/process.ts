@@ -6,28 +6,29 @@ export interface Switching {
   readonly slope: number;
 }
 
-/** Factors on classes of delay. They change no size, load or energy. */
+/** Corrections to classes of delay. They change no size, load or energy. */
 export interface Calibration {
-  /** The part of a static gate's or a repeater's delay that it has with no load. */
-  readonly gateIntrinsic: number;
-  /** The rest of it. */
-  readonly gateEffort: number;
-  /** Latches and flip-flops. */
-  readonly storage: number;
-  /** Stacks that discharge a precharged net. */
-  readonly stack: number;
-  /** The inverters that read one. */
-  readonly sense: number;
+  /** A factor on static gates, drivers and storage. */
+  readonly gate: number;
+  /** On sense inverters, and on the stacks of precharged nets other than bit lines. */
+  readonly domino: number;
+  /** On wires other than bit lines, with their repeaters. */
   readonly wire: number;
+  /** On the bit lines of SRAM cells, which are read before they have swung fully. */
+  readonly bitLineSwing: number;
+  /** In ps, added to a read of any bit line. */
+  readonly bitLineRead: number;
+  /** In ps, added again where the RAM has one bank. */
+  readonly senseAmplifier: number;
 }
 
 export const UNCALIBRATED: Calibration = {
-  gateIntrinsic: 1,
-  gateEffort: 1,
-  storage: 1,
-  stack: 1,
-  sense: 1,
+  gate: 1,
+  domino: 1,
   wire: 1,
+  bitLineSwing: 1,
+  bitLineRead: 0,
+  senseAmplifier: 0,
 };
 
 /** A CMOS process, as a technology file holds it. Times are in ps, loads in fF and lengths in lambda. */
@@ -84,4 +85,9 @@ export const WIRES_16NM: WireModel = { ohmsPerMicron: 46.96, femtofaradsPerMicro
 /** What a file holds besides its format and version. */
 export function processOf<File extends object>(file: File): Omit<File, 'format' | 'version'> {
   return Object.fromEntries(Object.entries(file).filter(([key]) => key !== 'format' && key !== 'version')) as File;
+}
+
+/** The constants in which a calibration differs from none. */
+export function calibratedConstants(calibration: Calibration): [name: string, value: number][] {
+  return Object.entries(calibration).filter(([name, value]) => value !== UNCALIBRATED[name as keyof Calibration]);
 }

@@ -39,8 +39,9 @@ export function typicalDelay({ type, rise, fall }: CellModel, load: number): num
   return type.family === 'sense' ? delayInto(rise, load) : (delayInto(rise, load) + delayInto(fall, load)) / 2;
 }
 
-export function asRepeaters({ model, at }: RepeaterPlan, delay: Repeaters['delay']): Repeaters {
-  return { at, pinLoad: model.pinLoads[0], delay };
+/** A repeater is a part of its wire, whose two edges take the same time. */
+export function asRepeaters({ model, at }: RepeaterPlan): Repeaters {
+  return { at, pinLoad: model.pinLoads[0], delay: (load) => typicalDelay(model, load) };
 }
 
 const priceOf = cachedPer(
@@ -91,7 +92,7 @@ export class Sizer {
     let least = Infinity;
     /** Returns the wire's own delay. */
     const tryWith = (plan?: RepeaterPlan): number => {
-      const repeaters = plan && asRepeaters(plan, (load) => typicalDelay(plan.model, load));
+      const repeaters = plan && asRepeaters(plan);
       const wire = new LoadedWire(tree, loads, process.wire, repeaters);
       const along = wire.delaysFromRoot(process.wire.elmoreFactor).reduce((most, each) => Math.max(most, each));
       const rest = along + (plan ? plan.at.size * priceOf(plan.model) : 0);

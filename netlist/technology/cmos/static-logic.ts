@@ -6,7 +6,7 @@ export const SMALLEST_WIDTH = 4;
 const PMOS_RATIO = 2;
 /** Each stage of a compound gate is this much stronger than the one before. */
 const TAPER = 3;
-const TALLEST_SERIES = 4;
+const [WIDEST_NAND, WIDEST_NOR] = [4, 3];
 
 export const weaker = (width: number): number => Math.max(SMALLEST_WIDTH, width / TAPER);
 
@@ -83,11 +83,14 @@ export class StaticLogic {
   private junction(op: 'and' | 'or', terms: readonly Source[], areFlipped: boolean): Source {
     if (terms.length === 0) return (isInverted) => ((op === 'and') !== isInverted ? SUPPLY : GROUND);
     if (terms.length === 1) return terms[0];
-    if (terms.length > TALLEST_SERIES) {
-      const groups = chunks(terms, TALLEST_SERIES).map((some) => this.junction(op, some, areFlipped));
+    const isNand = (op === 'and') !== areFlipped;
+    if (terms.length > (isNand ? WIDEST_NAND : WIDEST_NOR)) {
+      // PMOS in series is slow, so NORs are as narrow as the NAND after them allows.
+      const size = isNand ? WIDEST_NAND : Math.min(WIDEST_NOR, Math.max(2, Math.ceil(terms.length / WIDEST_NAND)));
+      const groups = chunks(terms, size).map((some) => this.junction(op, some, areFlipped));
       return this.junction(op, groups, !areFlipped);
     }
-    const join = (op === 'and') !== areFlipped ? series : parallel;
+    const join = isNand ? series : parallel;
     return this.inEitherSense(!areFlipped, (width) =>
       this.gate(join(...terms.map((term) => term(areFlipped, weaker(width)))), width),
     );

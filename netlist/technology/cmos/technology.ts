@@ -1,6 +1,17 @@
+import { type CellType, SENSE_AMPLIFIER } from '../../cells.js';
+import { rowOf } from '../../collections.js';
 import { type Delays, TICKS_PER_PS, type Technology, noDelays } from '../../delays.js';
-import { CONSTANT_NETS, type Netlist, firstDrivers, NONE } from '../../netlist.js';
-import { calibratedDelay } from './cell-model.js';
+import {
+  CONSTANT_NETS,
+  type Netlist,
+  NONE,
+  PRECHARGED_NET,
+  connectivityOf,
+  firstDrivers,
+  inputsOf,
+  typeOf,
+} from '../../netlist.js';
+import { delayInto } from './cell-model.js';
 import { type Layout, layoutOf } from './layout.js';
 import type { Calibration, Process } from './process.js';
 import { asRepeaters } from './sizing.js';
@@ -10,39 +21,50 @@ import { LoadedWire } from './wire-tree.js';
 const RESOLUTION_TICKS = 10;
 
 function toTicks(picoseconds: number): number {
-  return Math.round((picoseconds * TICKS_PER_PS) / RESOLUTION_TICKS) * RESOLUTION_TICKS;
+  return Math.round((Math.max(0, picoseconds) * TICKS_PER_PS) / RESOLUTION_TICKS) * RESOLUTION_TICKS;
 }
 
-function annotateNet(layout: Layout, net: number, factors: Calibration, delays: Delays): void {
+/** A precharged net that SRAM cells discharge and a sense inverter reads. */
+function isBitLine(netlist: Netlist, net: number): boolean {
+  if (netlist.netKind[net] !== PRECHARGED_NET) return false;
+  const { drivers, sinks, pinCell } = connectivityOf(netlist);
+  const isStored = (input: number): boolean =>
+    rowOf(drivers, input).some((cell) => typeOf(netlist, cell).family === 'sram');
+  return (
+    rowOf(sinks, net).some((pin) => typeOf(netlist, pinCell[pin]).family === 'sense') &&
+    rowOf(drivers, net).some((cell) => inputsOf(netlist, cell).some(isStored))
+  );
+}
+
+function calibrated(picoseconds: number, type: CellType, isOnBitLine: boolean, calibration: Calibration): number {
+  const { family } = type;
+  if (type === SENSE_AMPLIFIER) return picoseconds * calibration.domino + calibration.senseAmplifier;
+  if (family === 'stack' && isOnBitLine) return picoseconds * calibration.bitLineSwing + calibration.bitLineRead;
+  return picoseconds * (family === 'stack' || family === 'sense' ? calibration.domino : calibration.gate);
+}
+
+function annotateNet(layout: Layout, net: number, calibration: Calibration, delays: Delays): void {
   const { netlist, process, models } = layout;
   const routed = layout.routed(net);
   const plan = layout.repeaters.get(net);
-  // A repeater is a part of its wire, whose two edges take the same time.
-  const repeaters =
-    plan &&
-    asRepeaters(plan, (load) => {
-      const { model } = plan;
-      return (
-        (calibratedDelay(model, model.rise, load, factors) + calibratedDelay(model, model.fall, load, factors)) / 2
-      );
-    });
-  const wire = new LoadedWire(routed.tree, layout.loadsOn(routed), process.wire, repeaters);
-  const wireFactor = process.wire.elmoreFactor * factors.wire;
+  const wire = new LoadedWire(routed.tree, layout.loadsOn(routed), process.wire, plan && asRepeaters(plan));
   const isShared = routed.drivers.length > 1;
+  const isOnBitLine = isBitLine(netlist, net);
+  const wireFactor = isOnBitLine ? calibration.bitLineSwing : calibration.wire;
 
   // A shared net's delays are measured to and from its first sink, which is exact where it has only one.
-  const outward = wire.delaysFromRoot(wireFactor);
-  const inward = isShared ? wire.delaysToRoot(wireFactor) : [0];
-  routed.sinks.forEach((pin, index) => (delays.sinkWire[pin] = toTicks(outward[routed.sinkNodes[index]])));
+  const outward = wire.delaysFromRoot(process.wire.elmoreFactor);
+  const inward = isShared ? wire.delaysToRoot(process.wire.elmoreFactor) : [0];
+  routed.sinks.forEach((pin, index) => (delays.sinkWire[pin] = toTicks(wireFactor * outward[routed.sinkNodes[index]])));
   routed.drivers.forEach((cell, index) => {
-    const model = models[cell];
-    const load = wire.capacitance - (isShared ? model.outputLoad : 0);
+    const { type, rise, fall, outputLoad } = models[cell];
+    const load = wire.capacitance - (isShared ? outputLoad : 0);
+    const ticks = (picoseconds: number): number => toTicks(calibrated(picoseconds, type, isOnBitLine, calibration));
     const [first, end] = [netlist.pinStart[cell], netlist.pinStart[cell + 1]];
-    delays.rise.fill(toTicks(calibratedDelay(model, model.rise, load, factors)), first, end);
+    delays.rise.fill(ticks(delayInto(rise, load)), first, end);
     // A precharge device has nothing to charge when it turns off.
-    const fallLoad = model.type.role === 'precharge' ? 0 : load;
-    delays.fall.fill(toTicks(calibratedDelay(model, model.fall, fallLoad, factors)), first, end);
-    delays.driverWire[cell] = toTicks(inward[routed.driverNodes[index]]);
+    delays.fall.fill(ticks(delayInto(fall, type.role === 'precharge' ? 0 : load)), first, end);
+    delays.driverWire[cell] = toTicks(wireFactor * inward[routed.driverNodes[index]]);
   });
 }
 
