@@ -6,10 +6,12 @@ import { groupPaths } from '../analysis/timing/timing.js';
 import { timingView } from '../analysis/timing/view.js';
 import { issueQueueUnit } from '../generators/issue-queue/issue-queue.js';
 import { range } from '../netlist/collections.js';
+import type { Technology } from '../netlist/delays.js';
 import { findSignal } from '../netlist/names.js';
 import { CONSTANT_NETS, NONE, type Netlist } from '../netlist/netlist.js';
 import { type Calibration, type Process, UNCALIBRATED } from '../netlist/technology/cmos/process.js';
 import { cmosTechnology } from '../netlist/technology/cmos/technology.js';
+import { transistorProcess } from '../netlist/technology/load.js';
 import { LOOP_PARTS, PUBLISHED_QUEUES, type PublishedQueue } from './published/issue-queue-delay.js';
 
 const FITTED_WIDTH = 4;
@@ -127,4 +129,10 @@ export function fitCalibration(process: Process, published = PUBLISHED_QUEUES): 
   let changes = START.map(() => 0);
   for (let round = 0; round < ROUNDS; round++) changes = solve(loops.flatMap((loop) => loop(changes)));
   return calibrationOf(changes.map((change, at) => Number((START[at] + change).toFixed(DECIMALS))));
+}
+
+/** The same technology with a calibration of its own. */
+export function calibrated(technology: Technology): Technology {
+  const process = transistorProcess(technology);
+  return cmosTechnology({ ...process, calibration: fitCalibration(process) });
 }

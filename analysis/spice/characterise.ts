@@ -8,6 +8,7 @@ import { checkedProcess } from '../../netlist/technology/cmos/process-file.js';
 import { UNCALIBRATED } from '../../netlist/technology/cmos/process.js';
 import { cmosTechnology } from '../../netlist/technology/cmos/technology.js';
 import { type Simulate, measureDevices } from './device-measures.js';
+import { measureJointSwing } from './joint-measures.js';
 import { readModelCard } from './model-card.js';
 import { runNgspice } from './ngspice.js';
 import { measureStages } from './stage-measures.js';
@@ -58,7 +59,14 @@ export async function characterise(file: string, options: CharacteriseOptions = 
   if (!(devices.timeScale > 0 && nmosNanoampsPerLambda < MOST_LEAKAGE * contentionMicroampsPerLambda))
     throw new InputError('its transistors do not switch. Are the supply and the gate length right?', { file });
   const { cells, elmoreFactor, switchingFactor } = await measureStages(base, devices, simulate);
-  const energy = { switchingFactor, nmosNanoampsPerLambda, pmosNanoampsPerLambda, contentionMicroampsPerLambda };
+  const jointSwing = await measureJointSwing(base, devices.timeScale, simulate);
+  const energy = {
+    switchingFactor,
+    jointSwing,
+    nmosNanoampsPerLambda,
+    pmosNanoampsPerLambda,
+    contentionMicroampsPerLambda,
+  };
   const process = { ...base, wire: { ...base.wire, ...rounded({ elmoreFactor }) }, ...rounded({ cells, energy }) };
   return cmosTechnology(checkedProcess(process, () => ({ file })));
 }

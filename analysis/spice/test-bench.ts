@@ -66,8 +66,8 @@ function runOf(
 }
 
 /**
- * Half as much again as the first of some rising periods that gives the settled outputs, and in which stacks let go of a net before its
- * precharge ends. The engine's outputs do not show that, but a fight that is cut short takes less energy.
+ * Half as much again as the first of some rising periods that gives the settled outputs, and in which stacks let go of
+ * a net before its precharge ends. The outputs do not show that, but a fight that is cut short takes less energy.
  * The deck's inputs come late, for which `lateness` is added.
  */
 function safePeriod(design: Design, rows: readonly Levels[], options: SimulationOptions, lateness: number): number {
@@ -86,11 +86,7 @@ export async function toSpiceBench(source: Design | Netlist, options: SpiceBench
   return (await spiceBench(source, options)).deck;
 }
 
-export async function spiceBench(
-  source: Design | Netlist,
-  options: SpiceBenchOptions = {},
-  rowsFor = legalRows,
-): Promise<SpiceBench> {
+export async function spiceBench(source: Design | Netlist, options: SpiceBenchOptions = {}): Promise<SpiceBench> {
   const { cycles = DEFAULTS.spiceCycles, seed = DEFAULTS.seed } = options;
   if (!Number.isInteger(cycles) || cycles < 1 || cycles > MOST_CYCLES)
     throw new InputError(`a SPICE test bench runs 1 to ${MOST_CYCLES} cycles, not ${cycles}`);
@@ -100,7 +96,7 @@ export async function spiceBench(
   const { volts } = process.supply;
   const [gate, steps] = [fanOutOfFour(process), clockSteps(netlist)];
   const delays = cmosTechnology({ ...process, calibration: UNCALIBRATED });
-  const rows = await rowsFor(design, cycles, seed);
+  const rows = await legalRows(design, cycles, seed);
   const shortestStep = Math.min(...steps.map(({ start }, step) => (steps[step + 1]?.start ?? 1) - start));
   const period = options.period ?? safePeriod(design, rows, { delays }, ((EDGE + HOLD) * gate) / shortestStep);
   const { start, outputs: expected } = runOf(design, rows, { delays });

@@ -1,6 +1,6 @@
 import { and, any, block, bus, defineUnit, lanes, not, or, pathGroup, register } from '../../rtl/index.js';
 import { entries, tagBits, width } from './parameters.js';
-import { writeWordLines } from './row-store.js';
+import { oneWriterEach, writeWordLines } from './row-store.js';
 import { readyCorrespondence, readySources } from './wakeup-behaviour.js';
 import { wakeupInputs } from './wakeup-ports.js';
 import { requestsOf, wakeupArray, wakeupPlan } from './wakeup.js';
@@ -28,6 +28,9 @@ export const camUnit = defineUnit({
     return { readyA, readyB, request: and(readyA, readyB) };
   },
 
-  assume: ({ write }, _, state) => ({ 'only free entries are written': not(any(and(or(...write), state('valid')))) }),
+  assume: ({ write }, _, state) => ({
+    'only free entries are written': not(any(and(or(...write), state('valid')))),
+    ...oneWriterEach(write),
+  }),
   correspondence: readyCorrespondence,
 });

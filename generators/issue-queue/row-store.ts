@@ -1,4 +1,16 @@
-import { type Bit, type Bus, and, at, block, driver, named, register } from '../../rtl/index.js';
+import {
+  type Bit,
+  type Bus,
+  type Conditions,
+  all,
+  and,
+  at,
+  atMostOne,
+  block,
+  driver,
+  named,
+  register,
+} from '../../rtl/index.js';
 import { dataLinesOf, sramRow } from '../ram/array.js';
 import { afterWrites } from '../ram/behaviour.js';
 import { phi2 } from './phases.js';
@@ -37,4 +49,11 @@ export function registerRows(name: string, rows: readonly Bus[], data: readonly 
     held.next(written);
     return { held, written };
   });
+}
+
+/** Two lanes that wrote one row would fight over its cells. */
+export function oneWriterEach(rows: readonly Bus[]): Conditions {
+  return {
+    'at most one lane writes an entry': all(rows[0].map((_, row) => atMostOne(rows.map((chosen) => chosen[row])))),
+  };
 }

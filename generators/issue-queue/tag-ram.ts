@@ -22,7 +22,7 @@ import { type ArrayPlan, readPort } from '../ram/array.js';
 import { ramCellWidth, rowHeight } from '../ram/geometry.js';
 import { type Layout, bankSize, bankSizeCandidates, entries, refineBankSize, tagBits, width } from './parameters.js';
 import { phi2 } from './phases.js';
-import { registerRows, storeRows, writeWordLines } from './row-store.js';
+import { oneWriterEach, registerRows, storeRows, writeWordLines } from './row-store.js';
 
 export function ramPlan(ports: number, rowsInBank: number, layout: Layout): ArrayPlan {
   return {
@@ -84,6 +84,8 @@ export const tagRamUnit = defineUnit({
     return { tag: grant.map((granted) => choose(any(granted), lookUp(firstOne(granted), rows), 0)) };
   },
 
-  assume: ({ grant }) =>
-    Object.fromEntries(grant.map((rows, port) => [`grant${port} is one-hot or zero`, atMostOne(rows)])),
+  assume: ({ grant, write }) => ({
+    ...Object.fromEntries(grant.map((rows, port) => [`grant${port} is one-hot or zero`, atMostOne(rows)])),
+    ...oneWriterEach(write),
+  }),
 });

@@ -18,7 +18,7 @@ const WIRES = new Map([
   ['16nm', WIRES_16NM],
 ]);
 
-function processOf({ name, process }: Technology): Process {
+export function transistorProcess({ name, process }: Technology): Process {
   if (!process) throw new InputError(`${quote(name)} is no technology of transistors and wires`);
   return process;
 }
@@ -30,7 +30,7 @@ export function loadTechnology(nameOrFile: string, { wires }: TechnologyOptions 
   const technology = isFile ? cmosTechnology(readProcess(nameOrFile)) : technologyOf(nameOrFile);
   if (wires === undefined) return technology;
   if (!WIRES.has(wires)) throw new InputError(unknownName('kind of wires', wires, [...WIRES.keys()]));
-  const process = processOf(technology);
+  const process = transistorProcess(technology);
   return cmosTechnology({
     ...process,
     name: `${process.name} (${wires} wires)`,
@@ -40,5 +40,5 @@ export function loadTechnology(nameOrFile: string, { wires }: TechnologyOptions 
 
 /** The text of a technology file. */
 export function formatTechnology(technology: DelayChoice): string {
-  return formatProcess(processOf(technologyOf(technology)));
+  return formatProcess(transistorProcess(technologyOf(technology)));
 }

@@ -24,12 +24,15 @@ test('list names every unit, and shows one in full', () => {
   );
 });
 
-test.each(['list', 'generate', 'simulate', 'timing', 'equiv', 'study'])('%s --help has examples', (command) => {
-  expect(scratch().gatewright(command, '--help')).toMatchObject({
-    status: 0,
-    stdout: expect.stringContaining(`Examples:\n  gatewright ${command}`),
-  });
-});
+test.each(['list', 'generate', 'simulate', 'timing', 'equiv', 'study', 'technology', 'characterise'])(
+  '%s --help has examples',
+  (command) => {
+    expect(scratch().gatewright(command, '--help')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining(`Examples:\n  gatewright ${command}`),
+    });
+  },
+);
 
 test.each([
   ['timming cam', "unknown command 'timming'. Did you mean 'timing'?"],

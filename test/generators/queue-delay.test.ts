@@ -1,13 +1,10 @@
 import { expect, test } from 'vitest';
-import { ledger } from '../../analysis/timing/ledger.js';
-import { forEachCause, longestPathTo } from '../../analysis/timing/static.js';
-import { groupPaths } from '../../analysis/timing/timing.js';
-import { timingView } from '../../analysis/timing/view.js';
 import { type Design, type ParameterValues, type TimingResult, analyseTiming, range } from '../../index.js';
 import { findSignal } from '../../netlist/names.js';
 import { PROCESS_32NM, technologyOf } from '../../netlist/technology/built-in.js';
 import { cmosTechnology } from '../../netlist/technology/cmos/technology.js';
 
+import { type LoopParts, measureLoop } from '../../studies/measure/queue-loop.js';
 import { addersBefore, unit } from '../support/units.js';
 
 const loopOf = (design: Design, delays?: ReturnType<typeof technologyOf>) =>
@@ -33,38 +30,16 @@ test('the path runs from a broadcast through each block once to an issued tag', 
   expect(blocks.filter((block, index) => block !== blocks[index - 1])).toEqual(['wakeup', 'select', 'tag_ram']);
 });
 
-/** For each entry, the longest loop that turns there: through its grant in layout A, its request in layout B. */
-function loopsThroughEachEntry(layout: 'A' | 'B', parameters: ParameterValues) {
-  const { gates } = unit('issue-queue', { ...parameters, layout });
-  const graph = timingView(gates, technologyOf('32nm').annotate(gates));
-  const { arrivals, endpoints } = groupPaths(graph, gates.pathGroups[0]);
-  const tagEnds = endpoints.filter(({ name }) => name.startsWith('issuedTag0'));
-  const toEnd = new Float64Array(2 * graph.size).fill(-Infinity);
-  const onward = new Map<number, { node: number; value: number; edge: number }>();
-  for (const { node } of tagEnds) toEnd.fill(0, 2 * node, 2 * node + 2);
-  for (let slot = toEnd.length - 1; slot >= 0; slot--) {
-    forEachCause(graph, slot >> 1, slot & 1, (edge, input) => {
-      const time = toEnd[slot] + graph.edgeDelay[2 * edge + (slot & 1)];
-      if (time <= toEnd[input]) return;
-      toEnd[input] = time;
-      onward.set(input, { node: slot >> 1, value: slot & 1, edge });
-    });
-  }
-  return findSignal(gates, layout === 'A' ? 'select.grant0' : 'wakeup.request').nets.map((net) => {
-    const steps = longestPathTo(graph, arrivals, graph.net.lastIndexOf(net));
-    for (let next; (next = onward.get(2 * steps[steps.length - 1].node + steps[steps.length - 1].value));)
-      steps.push(next);
-    const rows = ledger(graph, steps, tagEnds[0]);
-    const inBlock = (name: string) =>
-      rows.filter(({ block }) => block === name).reduce((sum, { delay }) => sum + delay, 0);
-    return { wakeup: inBlock('wakeup'), select: inBlock('select'), tagRam: inBlock('tag_ram') };
-  });
+async function loopsThroughEachEntry(layout: 'A' | 'B') {
+  const context = { technology: technologyOf('32nm'), timeout: 0, onProgress() {} };
+  const { byRow = [] } = await measureLoop({ width: 4, entries: 128, bankSize: 32, layout }, context, { byRow: true });
+  return (byRow as LoopParts[]).map(({ tag_ram: tagRam, ...rest }) => ({ ...rest, tagRam }));
 }
 
 const spread = (values: number[]) => Math.max(...values) / Math.min(...values) - 1;
 
-test('in layout A, wakeup is the same for every turning point, select gains an adder after each power of two, and RAM delay drops at each bank', () => {
-  const loops = loopsThroughEachEntry('A', { entries: 128, bankSize: 32 });
+test('in layout A, wakeup is the same for every turning point, select gains an adder after each power of two, and RAM delay drops at each bank', async () => {
+  const loops = await loopsThroughEachEntry('A');
   expect(spread(loops.map(({ wakeup }) => wakeup))).toBeLessThan(0.03);
   const { gates } = unit('prefix-select', { entries: 128 });
   const adders = addersBefore(gates);
@@ -80,8 +55,8 @@ test('in layout A, wakeup is the same for every turning point, select gains an a
   expect(drops.indexOf(Math.max(...drops)) + 1).toBe(32);
 });
 
-test('in layout B, RAM delay is the same for every turning point, and wakeup grows along the queue', () => {
-  const loops = loopsThroughEachEntry('B', { entries: 128, bankSize: 32 });
+test('in layout B, RAM delay is the same for every turning point, and wakeup grows along the queue', async () => {
+  const loops = await loopsThroughEachEntry('B');
   expect(spread(loops.slice(0, -1).map(({ tagRam }) => tagRam))).toBeLessThan(0.03);
   expect(loops[127].wakeup).toBeGreaterThan(loops[0].wakeup + 10);
 });

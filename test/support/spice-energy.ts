@@ -2,7 +2,6 @@ import { dirname } from 'node:path';
 import { type TestContext, expect } from 'vitest';
 import { runNgspice } from '../../analysis/spice/ngspice.js';
 import { spiceBench } from '../../analysis/spice/test-bench.js';
-import { legalRows } from '../../analysis/test-bench.js';
 import { range } from '../../netlist/collections.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import type { Design } from '../../netlist/unit.js';
@@ -14,22 +13,10 @@ export function modelCard(context: TestContext) {
   return sharedFile(context, 'tech', 'ptm-32nm-hp.pm');
 }
 
-/** Two lanes may write one entry of the CAM. The later wins in the engines, but in silicon the two fight. */
-async function rowsWithoutClashes(design: Design, cycles: number, seed: number) {
-  const rows = await legalRows(design, cycles, seed);
-  if (design.name !== 'cam') return rows;
-  const lanes = design.gates.inputs.filter(({ name }) => /^write\d+$/.test(name));
-  expect(design.gates.inputs.slice(0, lanes.length)).toEqual(lanes);
-  const entries = lanes[0].width;
-  const isOverwritten = (row: Uint8Array, at: number) =>
-    range(lanes.length).some((lane) => lane > at / entries && row[lane * entries + (at % entries)] === 1);
-  return rows.map((row) => row.map((level, at) => (isOverwritten(row, at) ? 0 : level)));
-}
-
 /** The fJ a cycle that we and ngspice give for one bench, whose outputs must all be right. */
 export async function energyAgainstNgspice(context: TestContext, design: Design | Netlist, cycles: number, seed = 1) {
   const card = modelCard(context);
-  const { deck, energy } = await spiceBench(design, { delays: '32nm-raw', card, cycles, seed }, rowsWithoutClashes);
+  const { deck, energy } = await spiceBench(design, { delays: '32nm-raw', card, cycles, seed });
   const measured = await runNgspice(deck, card, dirname(card));
   expect(range(cycles).map((cycle) => measured(`wrong${cycle}`))).toEqual(range(cycles).map(() => 0));
   const theirs = (measured('energy') * 1e15) / cycles;

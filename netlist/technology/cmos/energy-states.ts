@@ -8,8 +8,6 @@ import { GROUND, type Network, OUTPUT, type Pull, SUPPLY, heightOf, isJoint, pin
 /** A wide gate has too many states to keep. Past this many levels in all, its steps are worked out each time. */
 const MOST_KEPT_LEVELS = 1 << 18;
 const NANOAMPS_PER_MICROAMP = 1000;
-/** The share of the supply by which a joint moves, a threshold short of the rail. `measureJointSwing` gives it. */
-export const JOINT_SWING = 0.633;
 
 export interface CellState {
   /** By node: the pins, the output, the rails, then the nodes inside. */
@@ -43,11 +41,11 @@ export function sourceCurrent({ network, width }: Pull, { energy }: Process): nu
 }
 
 /** What joints take of the supply, as loads. A joint has no contact, so its diffusion is short, and that load lies mostly along its edges. */
-function jointLoads({ transistors }: CellModel, { cells, geometry }: Process): Map<string, number> {
+function jointLoads({ transistors }: CellModel, { cells, geometry, energy }: Process): Map<string, number> {
   const loads = new Map<string, number>();
   for (const { drain, source, width } of transistors) {
     const share = (width + 2 * geometry.jointLength) / (2 * width + 2 * geometry.diffusionLength);
-    const load = JOINT_SWING * share * (cells.drainLoadPerTransistor + width * cells.drainLoadPerLambda);
+    const load = energy.jointSwing * share * (cells.drainLoadPerTransistor + width * cells.drainLoadPerLambda);
     for (const joint of [drain, source].filter(isJoint)) loads.set(joint, (loads.get(joint) ?? 0) + load);
   }
   return loads;

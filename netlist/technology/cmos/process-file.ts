@@ -58,6 +58,7 @@ const PROCESS = section({
   }),
   energy: section({
     switchingFactor: factor,
+    jointSwing: between(0, 1),
     nmosNanoampsPerLambda: between(0, 1e6),
     pmosNanoampsPerLambda: between(0, 1e6),
     contentionMicroampsPerLambda: between(0, 1e6),

@@ -71,6 +71,8 @@ export interface Process {
   readonly energy: {
     /** The energy that switching takes over that of the transistors' loads, which leave out short-circuit current. */
     readonly switchingFactor: number;
+    /** The share of the supply by which a node between two transistors in series moves. */
+    readonly jointSwing: number;
     readonly nmosNanoampsPerLambda: number;
     readonly pmosNanoampsPerLambda: number;
     /** Drawn by a precharge device while a stack works against it. */
