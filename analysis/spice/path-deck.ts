@@ -79,6 +79,8 @@ class PathDeck {
     const { parts, layout } = this;
     parts.lines.push(comment(netName(layout.netlist, net)));
     const wire = parts.wire(net);
+    // No load can slow an ideal source that has no wire.
+    if (driver === NONE && wire.nodes.length === 1) return wire;
     wire.sinks.forEach((pin, index) => {
       if (pin !== onward?.pin || onward.isMirrored) this.addSideLoad(pin, wire.nodes[wire.sinkNodes[index]], level ^ 1);
     });

@@ -18,7 +18,8 @@ const WIRES = new Map([
   ['16nm', WIRES_16NM],
 ]);
 
-export function transistorProcess({ name, process }: Technology): Process {
+export function transistorProcess(technology: Technology): Process {
+  const { name, process } = technology;
   if (!process) throw new InputError(`${quote(name)} is no technology of transistors and wires`);
   return process;
 }

@@ -31,7 +31,7 @@ test.for([
   ['issue-queue', { entries: 8 }, 'loop'],
   ['issue-queue', { entries: 32 }, 'loop'],
   ['age-matrix', {}, 'all'],
-  ['predicated-regfile', { entries: 8, bits: 8 }, 'read'],
+  ['predicated-regfile', {}, 'read'],
 ] as const)("the path of %s %o is within 15 percent of ngspice's", async ([name, size, group], context) => {
   expect(Math.abs((await pathAgainstNgspice(context, unit(name, size), { group })).percent)).toBeLessThan(15);
 });
@@ -48,11 +48,10 @@ test.for(['32nm', '16nm'] as const)('so is a line with repeaters, on %s wires', 
 
 test('the built-in coefficients are those that the card gives', async (context) => {
   const { process } = await characterise(modelCard(context), { name: '32nm' });
-  const near = (_: string, value: unknown) => (typeof value === 'number' ? { near: value } : value);
-  const revive = (_: string, value: { near?: number }) =>
-    value.near === undefined ? value : expect.closeTo(value.near, -Math.log10(0.02 * Math.abs(value.near) + 0.002));
+  const near = (_: string, value: unknown) =>
+    typeof value === 'number' ? expect.closeTo(value, -Math.log10(0.02 * Math.abs(value) + 0.002)) : value;
   const expected = { ...PROCESS_32NM, source: 'ngspice runs of ptm-32nm-hp.pm', calibration: UNCALIBRATED };
-  expect(process).toEqual(JSON.parse(JSON.stringify(expected, near), revive));
+  expect(process).toEqual(JSON.parse(JSON.stringify(expected), near));
 });
 
 test('a hot, low-voltage technology from a card saved on Windows is slower, as ngspice finds it', async (context) => {
@@ -76,7 +75,7 @@ test.for([
   ['* nothing\n', 'card.pm: it has no nmos .model'],
   ['.model a nmos\n.model b nmos\n.model p pmos\n', 'several nmos models (a, b); name the one to use with --nmos'],
   ['.model n nmos\n.model p pmos\n.control\n.endc\n', 'card.pm:3: a model card may not hold commands'],
-  ['.model n nmos level=999\n.model p pmos level=999\n', 'card.pm: ngspice cannot simulate it'],
+  ['.include absent.lib\n.model n nmos\n.model p pmos\n', 'card.pm: ngspice cannot simulate it'],
   ['.model n nmos vto=3\n.model p pmos vto=-3\n', 'do not switch'],
 ])('the card %j is refused', async ([text, cause], context) => {
   modelCard(context);
@@ -95,13 +94,13 @@ endmodule`;
 test('tri-states, latches and flip-flops work as transistors, whatever their names', async (context) => {
   const card = modelCard(context);
   const design = await loadDesign(scratch({ 'odd.v': STORAGE }).path('odd.v'));
-  const deck = await toSpiceBench(design, { card, cycles: 16 });
+  const deck = await toSpiceBench(design, { card, cycles: 48 });
   const wrongIn = async (text: string) => {
     const measured = await runNgspice(text, card, dirname(card));
-    return range(16).reduce((sum, cycle) => sum + measured(`wrong${cycle}`), 0);
+    return range(48).reduce((sum, cycle) => sum + measured(`wrong${cycle}`), 0);
   };
   expect(await wrongIn(deck)).toBe(0);
-  expect(await wrongIn(deck.replace(/^(x\d+) a /m, '$1 vdd '))).toBeGreaterThan(0);
+  expect(await wrongIn(deck.replace(/^(x\d+) a /gm, '$1 vss '))).toBeGreaterThan(0);
 });
 
 test("an exported subcircuit adds in a deck of the user's own", async (context) => {

@@ -46,13 +46,15 @@ test('in layout A, wakeup is the same for every turning point, select gains an a
   const expected = range(128).map((entry) => (entry < 2 ? 0 : Math.ceil(Math.log2(entry))));
   expect(findSignal(gates, 'grant0').nets.map((net) => adders[net])).toEqual(expected);
   const slowest = (upTo: number) => Math.max(...loops.slice(0, upTo + 1).map(({ select }) => select));
-  for (const power of [4, 8, 16, 32, 64]) expect(slowest(2 * power)).toBeGreaterThan(slowest(power) + 15);
+  // The adder takes the place of a buffer.
+  for (const power of [4, 8, 16, 32, 64]) expect(slowest(2 * power)).toBeGreaterThan(slowest(power) + 5);
   // A bank's rows take nearly the same time, and each bank is nearer the output than the one before.
   const banks = range(4).map((bank) => loops.slice(32 * bank, 32 * bank + 32).map(({ tagRam }) => tagRam));
   for (const bank of [1, 2, 3])
     banks[bank].forEach((delay, row) => expect(delay).toBeLessThan(banks[bank - 1][row] - 1));
   const drops = range(127).map((entry) => loops[entry].tagRam - loops[entry + 1].tagRam);
-  expect(drops.indexOf(Math.max(...drops)) + 1).toBe(32);
+  const steepest = range(127).sort((a, b) => drops[b] - drops[a]);
+  expect(new Set(steepest.slice(0, 3).map((entry) => entry + 1))).toEqual(new Set([32, 64, 96]));
 });
 
 test('in layout B, RAM delay is the same for every turning point, and wakeup grows along the queue', async () => {

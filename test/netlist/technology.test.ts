@@ -25,7 +25,7 @@ import {
 import { PROCESS_32NM, technologyOf } from '../../netlist/technology/built-in.js';
 import { layoutOf } from '../../netlist/technology/cmos/layout.js';
 import { LoadedWire, route } from '../../netlist/technology/cmos/wire-tree.js';
-import { SMALL, unit } from '../support/units.js';
+import { unit } from '../support/units.js';
 
 const annotate = (netlist: Netlist) => technologyOf('32nm-raw').annotate(netlist);
 const MICRON = 1 / 0.016;
@@ -130,9 +130,11 @@ test('a gate that is sized by search is within a tenth of the fastest of any wid
   ));
 
 test('calibration changes no size', () => {
-  const design = unit('issue-queue', SMALL);
+  const design = unit('issue-queue', { entries: 7 });
   const raw = { ...PROCESS_32NM, calibration: technologyOf('32nm-raw').process?.calibration as never };
-  expect(layoutOf(unit('issue-queue', SMALL).gates, raw).models).toEqual(layoutOf(design.gates, PROCESS_32NM).models);
+  expect(layoutOf(unit('issue-queue', { entries: 7 }).gates, raw).models).toEqual(
+    layoutOf(design.gates, PROCESS_32NM).models,
+  );
 });
 
 test('area adds up by hand, block by block', () => {
@@ -155,7 +157,7 @@ test('area adds up by hand, block by block', () => {
 });
 
 test('the transistors that are counted are those that SPICE is given', () => {
-  const design = unit('issue-queue', { entries: 40, width: 2, tagBits: 2 });
+  const design = unit('issue-queue', { entries: 80, width: 2, tagBits: 2 });
   const delays = loadTechnology('32nm', { wires: '16nm' });
   const bodies = toSpice(design, { delays }).replaceAll('\n+', '').split('\n.subckt ').slice(1);
   const sizes = new Map(bodies.map((body) => [body.split(' ')[0], body.match(/^m/gm)?.length ?? 0]));

@@ -109,7 +109,7 @@ test('structural Verilog keeps the hierarchy, the names and the delays', () => {
   const text = toVerilog(unit('issue-queue', { entries: SMALL.entries }));
   for (const part of ['wakeup', 'select', 'tag_ram', 'wakeup_entry3'])
     expect(text).toContain(`module issue_queue_${part} (`);
-  expect(text).toMatch(/nand #\d+\.\d+ \(wakeA, /);
+  expect(text).toMatch(/nand #\([\d.]+, ?[\d.]+\) \(wakeA, /);
 });
 
 test('blocks that come out alike share a module', () => {

@@ -16,6 +16,7 @@ export class Layout {
   /** By net. */
   readonly repeaters = new Map<number, RepeaterPlan>();
   private readonly searchedNets = new Map<number, RoutedNet>();
+  private readonly sizedFor = new Map<number, number>();
   private readonly readers = new Map<number, number>();
 
   constructor(
@@ -53,12 +54,17 @@ export class Layout {
     const { netlist } = this;
     const net = netlist.cellOutput[cell];
     const routed = this.routed(net);
+    const [loads, upstreamSlope] = [this.loadsOn(routed), this.slopeOf(netlist.pinNet[netlist.pinStart[cell]])];
+    // Most cells have the same neighbours as in the last sweep.
+    const summary = loads.reduce((sum, load, node) => sum + load * (node + 1), 1000 * upstreamSlope);
+    if (this.sizedFor.get(cell) === summary) return;
+    this.sizedFor.set(cell, summary);
     const { model, repeaters } = sizer.fastest({
       type: typeOf(netlist, cell),
       first: netlist.cellDrive[cell] > 0 ? netlist.cellDrive[cell] : undefined,
-      upstreamSlope: this.slopeOf(netlist.pinNet[netlist.pinStart[cell]]),
+      upstreamSlope,
       tree: routed.tree,
-      loads: this.loadsOn(routed),
+      loads,
     });
     this.models[cell] = model;
     if (repeaters) this.repeaters.set(net, repeaters);
@@ -68,8 +74,8 @@ export class Layout {
   /** The ps that it costs to add a femtofarad to every cell that is sized for this net. A port counts as an inverter. */
   private slopeOf(net: number): number {
     const { netlist, process } = this;
-    const drivers = Array.from(driversOf(netlist, net), (cell) => this.models[cell]);
-    const driver = drivers.find(({ type }) => type.role !== 'precharge') ?? cellModel(process, INVERTER);
+    const cell = driversOf(netlist, net).find((each) => typeOf(netlist, each).role !== 'precharge');
+    const driver = cell === undefined ? cellModel(process, INVERTER) : this.models[cell];
     return (
       (typicalDelay(driver, 1) - typicalDelay(driver, 0)) * getOrCreate(this.readers, net, () => this.countReaders(net))
     );

@@ -9,7 +9,9 @@ import { LoadedWire, type Repeaters, type WireTree } from './wire-tree.js';
 /** In lambda. */
 const WIDTHS = [4, 6, 8, 10, 14, 20, 28, 40, 56, 80, 112, 160];
 const REPEATER_WIDTHS = [14, 20, 28, 40, 56, 80];
-const MOST_PIECES = 12;
+const MOST_PIECES = 64;
+/** The search stops once this many more pieces have gained nothing. */
+const PATIENCE = 3;
 /** What a femtofarad inside the cell must save, in ps. Without a price, the last of the speed would take any area. */
 const PRICE_OF_LOAD = 0.15;
 
@@ -58,21 +60,21 @@ function sizesOf({ type, first }: SizingProblem): CellSize[] {
 }
 
 /** For each number of equal pieces, the nodes that start one. */
-function cutsOf({ parents, lengths }: WireTree): Set<number>[] {
+function* cutsOf({ parents, lengths }: WireTree): Generator<Set<number>> {
   const distances = [0];
   for (let node = 1; node < parents.length; node++) distances.push(distances[parents[node]] + lengths[node]);
   const farthest = distances.reduce((most, each) => Math.max(most, each));
-  return range(Math.min(MOST_PIECES, parents.length) - 1).map((index) => {
-    const pieces = index + 2;
+  for (let pieces = 2; pieces <= Math.min(MOST_PIECES, parents.length); pieces++) {
     const pieceOf = (node: number): number =>
       Math.min(pieces - 1, Math.floor(((distances[node] + lengths[node] / 2) * pieces) / farthest));
-    return new Set(range(parents.length).filter((node) => node > 0 && pieceOf(node) > pieceOf(parents[node])));
-  });
+    yield new Set(range(parents.length).filter((node) => node > 0 && pieceOf(node) > pieceOf(parents[node])));
+  }
 }
 
 export class Sizer {
   /** Arrays repeat the same problem many times. */
   private readonly known = new Map<CellType, Map<string, Sizing>>();
+  private readonly options = new Map<CellType, Map<number | undefined, CellModel[]>>();
 
   constructor(private readonly process: Process) {}
 
@@ -84,11 +86,21 @@ export class Sizer {
     return getOrCreate(solved, `${first} ${tree.parents} ${rounded}`, () => this.search(problem));
   }
 
+  private optionsFor(problem: SizingProblem): CellModel[] {
+    const { type, first } = problem;
+    const byFirst = getOrCreate(this.options, type, () => new Map());
+    return getOrCreate(byFirst, first, () => sizesOf(problem).map((size) => cellModel(this.process, type, size)));
+  }
+
   private search(problem: SizingProblem): Sizing {
     const { process } = this;
-    const { type, upstreamSlope, tree, loads } = problem;
-    const models = sizesOf(problem).map((size) => cellModel(process, type, size));
-    let best: Sizing = { model: models[0] };
+    const { upstreamSlope, tree, loads } = problem;
+    const options = this.optionsFor(problem).map((model) => ({
+      model,
+      fixed: upstreamSlope * model.pinLoads[0] + typicalDelay(model, 0) + priceOf(model),
+      slope: typicalDelay(model, 1) - typicalDelay(model, 0),
+    }));
+    let best: Sizing = { model: options[0].model };
     let least = Infinity;
     /** Returns the wire's own delay. */
     const tryWith = (plan?: RepeaterPlan): number => {
@@ -96,16 +108,22 @@ export class Sizer {
       const wire = new LoadedWire(tree, loads, process.wire, repeaters);
       const along = wire.delaysFromRoot(process.wire.elmoreFactor).reduce((most, each) => Math.max(most, each));
       const rest = along + (plan ? plan.at.size * priceOf(plan.model) : 0);
-      for (const model of models) {
-        const cost = upstreamSlope * model.pinLoads[0] + typicalDelay(model, wire.capacitance) + priceOf(model) + rest;
+      for (const { model, fixed, slope } of options) {
+        const cost = fixed + slope * wire.capacitance + rest;
         if (cost < least) [best, least] = [{ model, repeaters: plan }, cost];
       }
       return along;
     };
     const buffers = REPEATER_WIDTHS.map((width) => cellModel(process, BUFFER, { width }));
     // A repeater cannot pay on a wire that is quicker than the repeater itself.
-    if (tryWith() > typicalDelay(buffers[0], 0) / 2)
-      for (const at of cutsOf(tree)) for (const model of buffers) tryWith({ model, at });
+    if (tryWith() <= typicalDelay(buffers[0], 0) / 2) return best;
+    let sinceGain = 0;
+    for (const at of cutsOf(tree)) {
+      const before = least;
+      for (const model of buffers) tryWith({ model, at });
+      sinceGain = least < before ? 0 : sinceGain + 1;
+      if (sinceGain === PATIENCE) break;
+    }
     return best;
   }
 }
