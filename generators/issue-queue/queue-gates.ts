@@ -135,7 +135,7 @@ export function queueGates(inputs: QueueInputs, size: QueueParameters): QueueOut
     }),
   );
   const leaves = (killed: Bit, row: number): Bit =>
-    or(killed, ...payloadLines.map((lines) => lines[row]).filter((line) => line !== LOW));
+    driver(or(killed, ...payloadLines.map((lines) => lines[row]).filter((line) => line !== LOW)));
   connect(
     release,
     atSelectEdge(() => block('flush', () => named('leaving', perRow(inputs.kill, rowHeight, leaves)))),
