@@ -1,0 +1,94 @@
+import { InputError } from '../../netlist/errors.js';
+import { type Hart, Outcome } from '../isa/hart.js';
+import { EXECUTE, PAGE, READ, WRITE } from '../isa/memory.js';
+import { type AddressSpace, MEGABYTE, STACK_BYTES } from './address-space.js';
+
+/** The program did something that it cannot go on from. */
+export class GuestFault extends InputError {
+  override readonly name: string = 'GuestFault';
+
+  constructor(
+    cause: string,
+    program: string,
+    readonly pc: number,
+    /** Such as "main+0x14". Absent where the executable has no name for the pc. */
+    readonly symbol: string | undefined,
+  ) {
+    super(cause, { file: program });
+  }
+}
+
+export interface Cause {
+  readonly what: string;
+  readonly why?: string;
+}
+
+export const hex = (value: number | bigint): string => `0x${BigInt.asUintN(64, BigInt(value)).toString(16)}`;
+
+const SP = 2;
+const Opcode = { vector: 0x57, system: 0x73, loadFloat: 0x07, storeFloat: 0x27 };
+
+function illegal({ memory, pc }: Hart): Cause {
+  const low = memory.view.getUint16(pc, true);
+  const isLong = (low & 3) === 3 && memory.allows(pc + 2, 2, EXECUTE);
+  const word = isLong ? memory.view.getUint32(pc, true) : low;
+  const what = `illegal instruction 0x${word.toString(16).padStart(isLong ? 8 : 4, '0')}`;
+  const [opcode, width] = [word & 0x7f, (word >> 12) & 7];
+  if (word === 0) return { what, why: 'The program may have run past the end of its code' };
+  if (opcode === Opcode.system)
+    return { what, why: 'Privileged instructions and registers are not available to a program' };
+  const isVector =
+    opcode === Opcode.vector || ([Opcode.loadFloat, Opcode.storeFloat].includes(opcode) && (width === 0 || width > 4));
+  return { what, why: `${isVector ? 'It is a vector instruction. ' : ''}Only RV64GC runs: build with -march=rv64gc` };
+}
+
+function whyWild(hart: Hart, space: AddressSpace, address: bigint, isStore: boolean): string {
+  const { memory } = hart;
+  const stackPointer = hart.register(SP);
+  const isBelowStack = address < space.stackBottom && address >= stackPointer - BigInt(PAGE) && stackPointer > 0n;
+  if (
+    isBelowStack &&
+    address >= PAGE &&
+    !memory.isMapped(Number(address)) &&
+    (address >= space.ceiling || (stackPointer < space.ceiling && !memory.isMapped(Number(stackPointer))))
+  )
+    return `It looks like a stack overflow: the stack holds ${STACK_BYTES / MEGABYTE} MB`;
+  if (address < PAGE) return 'It looks like a null pointer';
+  if (address >= memory.limit || !memory.isMapped(Number(address))) return 'Nothing is mapped there';
+  if (memory.allows(Number(address), 1, isStore ? WRITE : READ))
+    return 'It runs past the end of what the program may use';
+  return memory.allows(Number(address), 1, READ) ? 'That memory is read-only' : 'That memory is protected';
+}
+
+/** What stopped a hart, other than a system call. */
+export function causeOf(outcome: number, hart: Hart, space: AddressSpace, describe: (pc: number) => string): Cause {
+  const address = BigInt.asUintN(64, hart.faultAddress);
+  switch (outcome) {
+    case Outcome.illegal:
+      return illegal(hart);
+    case Outcome.breakpoint:
+      return {
+        what: 'breakpoint (ebreak)',
+        why: 'Compilers put one at __builtin_trap and where behaviour is undefined',
+      };
+    case Outcome.badFetch: {
+      const returnAddress = BigInt.asUintN(64, hart.register(1));
+      const isCode = returnAddress < hart.memory.limit && hart.memory.allows(Number(returnAddress), 1, EXECUTE);
+      return {
+        what: `jump to ${hex(address)}, where there is no code,`,
+        why: isCode
+          ? `The return address is ${describe(Number(returnAddress))}`
+          : 'The return address is wild too, so the stack may have been overwritten',
+      };
+    }
+    case Outcome.misaligned:
+      return { what: `misaligned atomic access to ${hex(address)}` };
+    default: {
+      const isStore = outcome === Outcome.badStore;
+      return {
+        what: `wild ${isStore ? 'store to' : 'load from'} ${hex(address)}`,
+        why: whyWild(hart, space, address, isStore),
+      };
+    }
+  }
+}
