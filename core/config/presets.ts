@@ -21,7 +21,7 @@ const NORMAL: CoreConfig = {
   predictor: { kind: 'gshare', entries: 4096, historyBits: 16, penalty: 10 },
   btb: { entries: 8192, ways: 4, missPenalty: 2 },
   returnStack: { entries: 32 },
-  instructionCache: { kilobytes: 32, ways: 8, lineBytes: 64, perfect: false },
+  instructionCache: { kilobytes: 32, ways: 8, lineBytes: 64, perfect: false, missRegisters: 4 },
   dataCache: { kilobytes: 32, ways: 8, lineBytes: 64, perfect: false, latency: 2, ports: 2, missRegisters: 16 },
   l2Cache: { kilobytes: 2048, ways: 16, lineBytes: 64, perfect: false, latency: 12, missRegisters: 64 },
   memory: { latency: 300, bytesPerCycle: 8 },
@@ -70,7 +70,7 @@ export const PRESETS: readonly Preset[] = freeze(
       predictor: { entries: 65536 },
       prefetcher: SHORT_STREAMS,
     }),
-    preset('prescheduling', '8 wide, limited only by its 32-entry queue: the machine of the two-stage window', {
+    preset('prescheduling', "8 wide, limited only by its 32-entry queue: Uchida's machine for the two-stage window", {
       width: 8,
       reorderBuffer: { entries: 4096 },
       issueQueue: { entries: 32 },

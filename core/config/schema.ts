@@ -56,7 +56,7 @@ export const CONFIG = section({
   }),
   btb: section({ entries: whole(1, 2 ** 20), ways, missPenalty: whole(0, 200) }),
   returnStack: section({ entries: whole(0, 1024) }),
-  instructionCache: section(cache),
+  instructionCache: section({ ...cache, missRegisters }),
   dataCache: section({ ...cache, latency, ports: unitCount, missRegisters }),
   l2Cache: section({ ...cache, latency, missRegisters }),
   memory: section({ latency: whole(1, 100_000), bytesPerCycle: whole(1, 1024) }),
