@@ -2,7 +2,9 @@
 import { type Action, type Operands, calculate, changeFormat, classify, compare, extreme, fuse } from './actions.js';
 import { fromInteger, injectSign, moveFromInteger, moveToInteger, toInteger } from './actions.js';
 import { add, divide, multiply, squareRoot, subtract } from './arithmetic.js';
-import { DISCARD, DYNAMIC, FCSR, MODE_SHIFT, NEAREST_AWAY, NEAREST_EVEN, type Registers } from './registers.js';
+import { DISCARD, DYNAMIC, FCSR, INEXACT, MODE_SHIFT, NEAREST_AWAY, NEAREST_EVEN } from './registers.js';
+import type { Registers } from './registers.js';
+import { NO_SHORTCUT, SHORTCUTS, takeShortcut } from './shortcut.js';
 
 export { FCSR, type Registers };
 
@@ -96,6 +98,7 @@ export class FloatOperation implements Operands {
   readonly rounds: boolean;
   readonly mode: number;
   private readonly action: Action;
+  private readonly shortcut: number;
 
   constructor(word: number, form: Form) {
     const register = (position: number, shift: number): number =>
@@ -112,12 +115,16 @@ export class FloatOperation implements Operands {
     this.rounds = form.funct3 === undefined;
     this.mode = this.rounds ? funct3Of(word) : NEAREST_EVEN;
     this.action = form.action;
+    this.shortcut = SHORTCUTS[this.name] ?? NO_SHORTCUT;
   }
 
   /** Gives false, and changes nothing, if it needs frm and that holds a reserved mode. */
   run(registers: Registers): boolean {
-    const mode = this.mode === DYNAMIC ? (registers.words[FCSR] >> MODE_SHIFT) & 7 : this.mode;
+    const fcsr = registers.words[FCSR];
+    const mode = this.mode === DYNAMIC ? (fcsr >> MODE_SHIFT) & 7 : this.mode;
     if (mode > NEAREST_AWAY) return false;
+    const isUsual = this.shortcut !== NO_SHORTCUT && mode === NEAREST_EVEN && (fcsr & INEXACT) !== 0;
+    if (isUsual && takeShortcut(this.shortcut, registers.doubles, this)) return true;
     const flags = this.action(registers, this, mode);
     registers.words[FCSR] |= flags;
     return true;

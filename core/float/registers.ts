@@ -46,7 +46,8 @@ export const singleBits = (words: Int32Array, register: number): number =>
 
 export function load(slot: number, registers: Registers, register: number, isDouble: boolean): void {
   if (isDouble) work[slot] = registers.doubles[register];
-  else work[slot] = registers.words[2 * register + 1] === BOX ? registers.singles[2 * register] : NaN;
+  else if (registers.words[2 * register + 1] === BOX) work[slot] = registers.singles[2 * register];
+  else work[slot] = NaN;
 }
 
 export function setWords(words: Int32Array, register: number, high: number, low: number): void {

@@ -1,4 +1,4 @@
-// Answers worked out by hand from IEEE 754 and the RISC-V manual, which need no peer.
+// Answers that follow from IEEE 754 and the RISC-V manual, and so need no peer.
 import { expect, test } from 'vitest';
 import { add, divide, multiply, multiplyAdd } from '../../../core/float/arithmetic.js';
 import { FCSR, decodeFloat } from '../../../core/float/decode.js';
