@@ -1,6 +1,6 @@
 import { decode, unfetchable } from './decode.js';
 import type { Instruction } from './instruction.js';
-import { EXECUTE, LIMIT } from './layout.js';
+import { EXECUTE } from './layout.js';
 import type { GuestMemory } from './memory.js';
 
 const RECENT_COUNT = 1 << 14;
@@ -15,16 +15,22 @@ export class CodeCache {
   private readonly decoded = new Map<number, Instruction>();
   private readonly recent = new Array<Instruction>(RECENT_COUNT).fill(NOTHING);
 
-  constructor(private readonly memory: GuestMemory) {
+  constructor(
+    private readonly memory: GuestMemory,
+    private readonly onDrop: (pc: number) => void,
+  ) {
     memory.onCodeChange = (start, end) => this.dropRange(start, end);
   }
 
   fetch(pc: number): Instruction {
     const instruction = this.recent[recentSlot(pc)];
-    return instruction.pc === pc ? instruction : this.find(pc);
+    if (instruction.pc === pc) return instruction;
+    if (this.decoded.size >= MOST_DECODED) for (const each of this.decoded.values()) this.drop(each);
+    return this.find(pc);
   }
 
-  private find(pc: number): Instruction {
+  /** Like `fetch`, but never drops other instructions to make room. */
+  find(pc: number): Instruction {
     const instruction = this.decoded.get(pc) ?? this.decode(pc);
     if (!instruction) return unfetchable(pc);
     return (this.recent[recentSlot(pc)] = instruction);
@@ -35,7 +41,6 @@ export class CodeCache {
     if (pc & 1 || !memory.allows(pc, 2, EXECUTE)) return undefined;
     const isLong = (memory.bytes[pc] & 3) === 3;
     if (isLong && !memory.allows(pc + 2, 2, EXECUTE)) return undefined;
-    if (this.decoded.size === MOST_DECODED) for (const each of this.decoded.values()) this.drop(each);
     const instruction = decode(pc, isLong ? memory.view.getInt32(pc, true) : memory.view.getUint16(pc, true));
     memory.watchCode(pc);
     if (isLong) memory.watchCode(pc + 2);
@@ -44,7 +49,7 @@ export class CodeCache {
   }
 
   private dropRange(start: number, end: number): void {
-    for (let pc = (start & ~1) - 2; pc < Math.min(end, LIMIT); pc += 2) {
+    for (let pc = (start & ~1) - 2; pc < end; pc += 2) {
       const instruction = this.decoded.get(pc);
       if (instruction && pc + instruction.length > start) this.drop(instruction);
     }
@@ -53,5 +58,6 @@ export class CodeCache {
   private drop({ pc }: Instruction): void {
     this.decoded.delete(pc);
     this.recent[recentSlot(pc)] = NOTHING;
+    this.onDrop(pc);
   }
 }

@@ -56,20 +56,25 @@ function operandsOf(form: Form, word: number): Operands {
   }
 }
 
+function operationOf(word: number): Operation {
+  const candidates = BY_OPCODE[word & 0x7f];
+  for (let index = 0; index < candidates.length; index++) {
+    if ((word & candidates[index].mask) === candidates[index].match) return candidates[index];
+  }
+  return FLOAT;
+}
+
 /** Decodes the instruction that starts in the low bits of `bits`. What RV64GC reserves has the kind `illegal`. */
 export function decode(pc: number, bits: number): Instruction {
   const isCompressed = (bits & 3) !== 3;
   const encoding = isCompressed ? bits & 0xffff : bits | 0;
   const word = isCompressed ? expand(encoding) : encoding;
-  const candidates = BY_OPCODE[word & 0x7f];
-  for (let index = 0; index < candidates.length; index++) {
-    const operation = candidates[index];
-    if ((word & operation.mask) !== operation.match) continue;
-    return new Instruction(pc, encoding, operation, operandsOf(operation.form, word));
-  }
+  const operation = operationOf(word);
+  if (operation.form !== 'float') return new Instruction(pc, encoding, operation, operandsOf(operation.form, word));
   const float = decodeFloat(word);
   if (!float) return new Instruction(pc, encoding, ILLEGAL, NONE);
-  return new Instruction(pc, encoding, FLOAT, operands(float.destination, float.sourceA, float.sourceB, 0), float);
+  const { destination, sourceA, sourceB, sourceC } = float;
+  return new Instruction(pc, encoding, operation, operands(destination, sourceA, sourceB, sourceC), float);
 }
 
 /** Stands where there is nothing to execute. */

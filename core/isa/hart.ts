@@ -1,15 +1,14 @@
-import type { Registers } from '../float/decode.js';
+import { FCSR, type Registers } from '../float/registers.js';
 import { Checkpoint } from './checkpoint.js';
-import { CodeCache } from './code-cache.js';
+import type { CodeCache } from './code-cache.js';
+import { Engine, type EngineOptions } from './engine.js';
 import { type Instruction, Kind } from './instruction.js';
-import { type Interpreter, interpreterFor } from './interpreter.js';
-import { EXECUTE, FCSR, REGISTERS, REPORT, RESERVED_ADDRESS, SPAN, STATE_BYTES } from './layout.js';
+import type { Interpreter } from './interpreter.js';
+import { ADDRESS, EXECUTE, REGISTERS, RESERVED_ADDRESS, SPAN, STATE_BYTES } from './layout.js';
 import type { GuestMemory } from './memory.js';
 import { DEFERRED, Outcome } from './outcome.js';
 
 export { Outcome };
-
-const FCSR_WORD = (FCSR.base - REGISTERS.base) / 4;
 
 /** One RV64GC hardware thread in user mode. A memory serves one hart. */
 export class Hart {
@@ -19,6 +18,7 @@ export class Hart {
   /** The low 31 bits of the address of the last access that `execute` did or tried. */
   address = 0;
   readonly registers: Registers;
+  readonly engine: Engine;
 
   private readonly values: BigUint64Array;
   private readonly reportedAddress: Int32Array;
@@ -27,7 +27,10 @@ export class Hart {
   private readonly checkpoint: Checkpoint;
   private lastFault: Outcome = Outcome.done;
 
-  constructor(readonly memory: GuestMemory) {
+  constructor(
+    readonly memory: GuestMemory,
+    options: EngineOptions = {},
+  ) {
     const { buffer } = memory.wasm;
     this.values = new BigUint64Array(buffer, REGISTERS.base, STATE_BYTES / 8);
     this.registers = {
@@ -35,9 +38,10 @@ export class Hart {
       doubles: new Float64Array(buffer, REGISTERS.base, STATE_BYTES / 8),
       singles: new Float32Array(buffer, REGISTERS.base, STATE_BYTES / 4),
     };
-    this.reportedAddress = new Int32Array(buffer, REPORT.address.base, 2);
-    this.code = new CodeCache(memory);
-    this.step = interpreterFor(memory).step;
+    this.reportedAddress = new Int32Array(buffer, ADDRESS.base, 2);
+    this.engine = new Engine(memory, options);
+    this.code = this.engine.code;
+    this.step = this.engine.interpreter.step;
     this.checkpoint = new Checkpoint(memory);
     RESERVED_ADDRESS.write(new DataView(buffer), 0, -1);
   }
@@ -52,11 +56,11 @@ export class Hart {
   }
 
   get fcsr(): number {
-    return this.registers.words[FCSR_WORD];
+    return this.registers.words[FCSR];
   }
 
   set fcsr(value: number) {
-    this.registers.words[FCSR_WORD] = value & 0xff;
+    this.registers.words[FCSR] = value & 0xff;
   }
 
   /** After a bad fetch, load or store, or a misaligned atomic: the address at fault, unsigned. */
@@ -89,7 +93,10 @@ export class Hart {
 
   /** Runs at full speed. The outcome is `done` after exactly `most` instructions. */
   run(most: number): Outcome {
-    for (let left = most; left > 0; left--) {
+    const end = this.retired + most;
+    while (this.retired < end) {
+      // Only `execute` logs its stores for a roll back.
+      if (!this.checkpoint.isOpen && this.engine.runSlice(this, end - this.retired)) continue;
       const outcome = this.execute(this.fetch(this.pc));
       if (outcome !== Outcome.done) return outcome;
     }

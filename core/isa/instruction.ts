@@ -56,6 +56,7 @@ export class Instruction {
   /** For a store, the data. */
   declare readonly sourceB: number;
   declare readonly sourceC: number;
+  /** In floating-point arithmetic, which has none, `sourceC` again. */
   declare readonly immediate: number;
   /** Of a memory access, or 0. */
   declare readonly bytes: number;
@@ -88,3 +89,6 @@ export class Instruction {
     this.fields = handler | ((destination || DISCARD) << 8) | (sourceA << 16) | (sourceB << 24);
   }
 }
+
+export const endsBlock = ({ kind }: Instruction): boolean =>
+  kind === Kind.branch || kind === Kind.jump || kind === Kind.indirect || kind === Kind.illegal;

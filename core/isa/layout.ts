@@ -1,5 +1,6 @@
 // One WebAssembly memory holds the guest's addresses, from 0, and above them the machine's own tables.
 import { MemoryPlan } from '../../sim/wasm/columns.js';
+import { DISCARD, FCSR as FCSR_WORD } from '../float/registers.js';
 
 export const PAGE_BITS = 12;
 export const PAGE = 1 << PAGE_BITS;
@@ -19,7 +20,7 @@ export const PLAIN_WRITE = 16;
 export const USED = 32;
 
 /** Registers 0 to 31 are x, and 32 to 63 are f. This one takes the writes to x0. */
-export const DISCARD = 64;
+export { DISCARD };
 const REGISTER_SLOTS = 68;
 export const STATE_BYTES = 8 * REGISTER_SLOTS;
 
@@ -27,23 +28,17 @@ const plan = new MemoryPlan();
 plan.bytes = LIMIT + PAGE;
 
 export const REGISTERS = plan.array(REGISTER_SLOTS, 'i64');
-export const FCSR = REGISTERS.from(65).as('i32');
+export const FCSR = REGISTERS.from(FCSR_WORD / 2).as('i32');
 /** The address of the last `lr`, or -1, and the value that it read. */
 export const RESERVED_ADDRESS = REGISTERS.from(66);
 export const RESERVED_VALUE = REGISTERS.from(67);
 export const CHECKPOINT = plan.array(REGISTER_SLOTS, 'i64');
 
-/** What the last call of the interpreter leaves for JavaScript. */
-export const REPORT = plan.table(1, {
-  /** Of the last access, or of a jump out of the address space. */
-  address: 'i64',
-  pc: 'i32',
-  /** How many more instructions may run. */
-  budget: 'i32',
-});
+/** The address of the last access that was stepped through. */
+export const ADDRESS = plan.array(1, 'i64');
 
-/** It runs a little past `SPAN`, for an access that starts just below. */
-export const PAGES = plan.array(SPAN / PAGE + 2, 'u8');
+/** It covers 32 bits, so that a check may look an address up before it knows that it is below `SPAN`. */
+export const PAGES = plan.array((2 * SPAN) / PAGE, 'u8');
 
 /** The interpreter's decoded instructions, direct-mapped by pc: 2 MB of code fits without a conflict. */
 export const RECORD_COUNT = 1 << 20;
@@ -52,8 +47,17 @@ export const RECORDS = plan.table(RECORD_COUNT, {
   /** Four bytes: handler, destination, first source, second source. */
   fields: 'i32',
   immediate: 'i32',
-  /** How often a jump has led here; or, if negative, the way into translated code. */
+  /** How often a branch or jump has led here; or, if a region starts here, the complement of its number. */
   heat: 'i32',
 });
+
+/** The most instructions that WebAssembly runs at a time. The engine swaps in optimised code only between calls. */
+export const SLICE = 1 << 16;
+/** What a slice leaves for JavaScript: how many instructions it did not run, and which blocks it found hot. */
+export const SLICE_END = plan.table(1, { left: 'i32', hotCount: 'i32' });
+export const HOT_BLOCKS = plan.array(SLICE + 1, 'i32');
+
+/** The most instructions in a region of translated code. Only with as many left to run may one start, or loop. */
+export const REGION_SIZE = 400;
 
 export const MEMORY_BYTES = plan.bytes;

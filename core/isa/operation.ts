@@ -1,12 +1,16 @@
 // An operation's meaning is written once, against `Step`. The interpreter and the translator each supply their own.
 import type { Term } from '../../sim/wasm/terms.js';
+import type { FloatOperation } from '../float/decode.js';
 import type { Kind } from './instruction.js';
 
-/** One instruction in the making. Values are 64-bit integers, and conditions 32-bit. */
+/** One instruction in the making. Values are 64-bit integers, or for an f register perhaps doubles of the same bits. */
 export interface Step {
   readonly a: Term;
   readonly b: Term;
+  readonly c: Term;
   readonly immediate: Term;
+  /** Known only to the translator. */
+  readonly float?: FloatOperation;
   readonly pc: Term;
   /** The address of the next instruction in memory. */
   readonly link: Term;
@@ -87,4 +91,5 @@ export const OPCODE = {
   jalr: 0x67,
   jal: 0x6f,
   system: 0x73,
+  float: 0x53,
 } as const;

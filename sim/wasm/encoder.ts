@@ -3,9 +3,10 @@ import { InputError } from '../../netlist/errors.js';
 
 export const I32 = 0x7f;
 export const I64 = 0x7e;
+export const F32 = 0x7d;
 export const F64 = 0x7c;
 export const V128 = 0x7b;
-export type ValueType = typeof I32 | typeof I64 | typeof F64 | typeof V128;
+export type ValueType = typeof I32 | typeof I64 | typeof F32 | typeof F64 | typeof V128;
 /** The type of a block that leaves no value. */
 export const VOID = 0x40;
 
@@ -52,20 +53,24 @@ export class Code {
   }
 
   i32(value: number): this {
-    this.byte(OP.i32Const);
-    for (value |= 0; value < -0x40 || value > 0x3f; value >>= 7) this.byte((value & 0x7f) | 0x80);
-    return this.byte(value & 0x7f);
+    return this.byte(OP.i32Const).signed(value);
   }
 
-  i64(value: bigint): this {
+  i64(value: bigint | number): this {
+    if (typeof value === 'number' && value === (value | 0)) return this.byte(OP.i64Const).signed(value);
     this.byte(OP.i64Const);
-    let rest = BigInt.asIntN(64, value);
+    let rest = BigInt.asIntN(64, BigInt(value));
     for (; rest < -0x40n || rest > 0x3fn; rest >>= 7n) this.byte(Number(rest & 0x7fn) | 0x80);
     return this.byte(Number(rest & 0x7fn));
   }
 
   f64(value: number): this {
     return this.byte(OP.f64Const).append(new Uint8Array(Float64Array.of(value).buffer));
+  }
+
+  private signed(value: number): this {
+    for (value |= 0; value < -0x40 || value > 0x3f; value >>= 7) this.byte((value & 0x7f) | 0x80);
+    return this.byte(value & 0x7f);
   }
 
   private reserve(more: number): void {
@@ -95,7 +100,8 @@ export interface ImportedFunction extends Signature {
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTION = { type: 1, import: 2, function: 3, export: 7, code: 10 };
-const KIND = { function: 0, memory: 2 };
+const KIND = { function: 0, table: 1, memory: 2 };
+const FUNCTION_REFERENCE = 0x70;
 const FUNCTION_TYPE = 0x60;
 
 function sized(into: Code, bytes: ArrayLike<number>): Code {
@@ -111,10 +117,14 @@ function localsOf({ locals = [] }: FunctionDefinition): Code {
   return code;
 }
 
-/** A module that imports `env.memory`. Functions are numbered from the imported ones on. */
+/**
+ * A module that imports `env.memory`, and perhaps a table of functions, `env.table`. Functions are numbered from the
+ * imported ones on, and each has the type of its own number.
+ */
 export function encodeModule(
   functions: readonly FunctionDefinition[],
   imports: readonly ImportedFunction[] = [],
+  hasTable = false,
 ): Uint8Array<ArrayBuffer> {
   const module = new Code().append(HEADER);
   const section = <T>(id: number, items: readonly T[], write: (into: Code, item: T, index: number) => void): void => {
@@ -125,10 +135,12 @@ export function encodeModule(
   section<Signature>(SECTION.type, [...imports, ...functions], (into, { params = [], results = [] }) =>
     sized(sized(into.byte(FUNCTION_TYPE), params), results),
   );
-  section(SECTION.import, [...imports, undefined], (into, imported, index) => {
-    named(named(into, 'env'), imported?.name ?? 'memory');
-    if (imported) into.byte(KIND.function).unsigned(index);
-    else into.append([KIND.memory, 0, 0]);
+  const others = hasTable ? (['memory', 'table'] as const) : (['memory'] as const);
+  section(SECTION.import, [...imports, ...others], (into, imported, index) => {
+    named(named(into, 'env'), typeof imported === 'string' ? imported : imported.name);
+    if (imported === 'memory') into.append([KIND.memory, 0, 0]);
+    else if (imported === 'table') into.append([KIND.table, FUNCTION_REFERENCE, 0, 0]);
+    else into.byte(KIND.function).unsigned(index);
   });
   section(SECTION.function, functions, (into, _definition, index) => into.unsigned(imports.length + index));
   const exported = functions.flatMap(({ exportAs }, index) => (exportAs ? [{ exportAs, index }] : []));

@@ -63,6 +63,21 @@ export function when(condition: Term, then: () => void, otherwise?: () => void):
   });
 }
 
+/** Runs the case that `index` names, or the last if there is none such. One that does not jump runs on into the next. */
+export function choose(index: Term, cases: readonly (() => void)[]): void {
+  const { code } = current;
+  for (let open = 0; open < cases.length; open++) code.op(OP.block).byte(VOID);
+  current.depth += cases.length;
+  index.emit(code);
+  code.op(OP.brTable, cases.length - 1);
+  cases.forEach((_, depth) => code.unsigned(depth));
+  for (const each of cases) {
+    code.op(OP.end);
+    current.depth--;
+    each();
+  }
+}
+
 export function repeatWhile(condition: Term, body: () => void): void {
   when(condition, () =>
     loop((again) => {
@@ -93,6 +108,7 @@ export type Callable = (...operands: readonly Operand[]) => Term;
 export class ModuleBuilder {
   private readonly imports: ImportedFunction[] = [];
   private readonly functions: FunctionDefinition[] = [];
+  private hasTable = false;
 
   import(name: string, signature: Signature): Callable {
     return callable(this.imports.push({ name, ...signature }) - 1, signature);
@@ -108,15 +124,28 @@ export class ModuleBuilder {
     return callable(this.imports.length + this.functions.length - 1, signature);
   }
 
+  /** Calls through the table `env.table`, whose functions have this signature. The last operand is the index. */
+  table(signature: Required<Signature>): Callable {
+    this.hasTable = true;
+    // A function that is never called gives the signature its number.
+    const type = this.imports.length + this.functions.push({ ...signature, body: new Code().op(OP.unreachable) }) - 1;
+    const params: ValueType[] = [...signature.params, I32];
+    return callable(type, { ...signature, params }, (code) => code.op(OP.callIndirect, type).byte(0));
+  }
+
   compile(): WebAssembly.Module {
-    return new WebAssembly.Module(encodeModule(this.functions, this.imports));
+    return new WebAssembly.Module(encodeModule(this.functions, this.imports, this.hasTable));
   }
 }
 
-function callable(index: number, { params = [], results = [] }: Signature): Callable {
+function callable(
+  index: number,
+  { params = [], results = [] }: Signature,
+  call = (code: Code): Code => code.op(OP.call, index),
+): Callable {
   return (...operands) => {
     operands.forEach((operand, at) => termOf(operand, params[at]).emit(current.code));
-    current.code.op(OP.call, index);
+    call(current.code);
     return results.length > 0 ? variable(new Term(results[0], () => undefined)) : termOf(0);
   };
 }

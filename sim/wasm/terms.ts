@@ -80,7 +80,7 @@ export class Term {
 
 export function termOf(operand: Operand, type: ValueType = I32): Term {
   if (operand instanceof Term) return operand.to(type);
-  if (type === I64) return new Term(type, (code) => code.i64(BigInt(operand)));
+  if (type === I64) return new Term(type, (code) => code.i64(operand));
   return new Term(type, (code) => (type === F64 ? code.f64(Number(operand)) : code.i32(Number(operand))));
 }
 

@@ -3,8 +3,9 @@ import { I64 } from '../../../sim/wasm/encoder.js';
 import { OP } from '../../../sim/wasm/opcodes.js';
 import { statement, when } from '../../../sim/wasm/statements.js';
 import { Term, select } from '../../../sim/wasm/terms.js';
+import { floatBits } from '../../float/inline.js';
 import { Kind } from '../instruction.js';
-import { REPORT, RESERVED_ADDRESS, RESERVED_VALUE } from '../layout.js';
+import { ADDRESS, RESERVED_ADDRESS, RESERVED_VALUE } from '../layout.js';
 import { type Definition, OPCODE, type Step, encoded } from '../operation.js';
 import { Outcome } from '../outcome.js';
 import { boxed, constant, isLess, signedWord } from './terms.js';
@@ -47,7 +48,7 @@ const defineStore = (name: string, funct3: number, form: 'store' | 'floatStore')
   kind: Kind.store,
   bytes: 1 << funct3,
   ...encoded(OPCODE[form], funct3),
-  meaning: (step) => store(funct3, step.place('store'), step.b),
+  meaning: (step) => store(funct3, step.place('store'), floatBits(step.b)),
 });
 
 type Atomic = (step: Step, size: number) => void;
@@ -118,7 +119,7 @@ function defineAtomic([name, funct5, meaning]: (typeof ATOMICS)[number], size: n
     match,
     meaning: (step) => {
       // It has an address to report even if it stops short of the access.
-      REPORT.address.set(0, step.a);
+      ADDRESS.set(0, step.a);
       meaning(step, size);
     },
   };

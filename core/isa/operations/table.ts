@@ -1,10 +1,11 @@
 // Every operation, numbered for the interpreter.
 import { Kind } from '../instruction.js';
 import type { Definition, Operation } from '../operation.js';
-import { DEFERRED, Outcome } from '../outcome.js';
+import { Outcome } from '../outcome.js';
 import { ACCESSES } from './accesses.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { JUMPS, SYSTEM } from './control.js';
+import { ANY_FLOAT, COMMON_FLOATS } from './float.js';
 
 /** Those that have a compressed form and go on to another instruction, so that their length matters. */
 const COMPRESSIBLE = new Set(
@@ -29,7 +30,8 @@ const stopping = (name: string, outcome: number): Operation =>
 /** Handler 0, which is what an empty record holds. */
 export const UNFETCHABLE = stopping('unfetchable', Outcome.badFetch);
 export const ILLEGAL = stopping('illegal', Outcome.illegal);
-/** Floating-point arithmetic that is left to `core/float`. */
-export const FLOAT = stopping('float', DEFERRED);
+export const FLOAT = numbered(ANY_FLOAT);
 
-export const OPERATIONS: readonly Operation[] = [...ARITHMETIC, ...ACCESSES, ...JUMPS, ...SYSTEM].map(numbered);
+export const OPERATIONS: readonly Operation[] = [...ARITHMETIC, ...ACCESSES, ...JUMPS, ...SYSTEM, ...COMMON_FLOATS].map(
+  numbered,
+);

@@ -1,6 +1,7 @@
 // What the operations need beyond the unsigned arithmetic of `Term`.
 import { I32, I64 } from '../../../sim/wasm/encoder.js';
 import { OP } from '../../../sim/wasm/opcodes.js';
+import { when } from '../../../sim/wasm/statements.js';
 import { type Operand, type Term, instruction, termOf } from '../../../sim/wasm/terms.js';
 
 export const constant = (value: number | bigint): Term => termOf(value, I64);
@@ -17,3 +18,7 @@ export const unsignedWord = (value: Term): Term => value.to(I32).to(I64);
 
 /** A single-precision value as a register holds it. */
 export const boxed = (bits: Term): Term => bits.or(-1n << 32n);
+
+/** Always, if there is no condition. */
+export const onlyIf = (condition: Term | undefined, then: () => void): void =>
+  condition ? when(condition, then) : then();
