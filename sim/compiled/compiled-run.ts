@@ -10,6 +10,7 @@ import { BLOCK_CYCLES } from './blocks.js';
 import { type CycleModel, type LevelOf, levelsFromState, stateFromLevels } from './cycle-model.js';
 import { type CycleModels, cycleModelsOf } from './cycle-models.js';
 import { SkippingStream } from './skipping-stream.js';
+import type { Stream } from './stream.js';
 
 /**
  * A run with no delays, on the fastest engine that is exact for its present state: a two-valued stream, a
@@ -64,6 +65,13 @@ export class CompiledRun implements RecordedRun {
     this.reconsiderIfDue();
     this.cycles++;
     return this.stream ? this.stream.cycle(row, this.outputs) : (this.event as ClockedRun).cycle(row);
+  }
+
+  /** For a caller that runs cycles itself, in place of `cycle`: the engine that is to run the next one. */
+  nextEngine(): Stream | ClockedRun {
+    this.reconsiderIfDue();
+    this.cycles++;
+    return this.stream?.full ?? (this.event as ClockedRun);
   }
 
   /** Whether `digest` may be called now. */

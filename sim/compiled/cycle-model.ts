@@ -38,6 +38,8 @@ export const liveNodes = cachedPer(({ graph, outputs, state }: CycleModel): Uint
   return isLive;
 });
 
+export const logicOf = (model: CycleModel): number => liveNodes(model).reduce((sum, isLive) => sum + isLive, 0);
+
 /** The level of a net just after a clock edge. */
 export type LevelOf = (net: number) => number;
 

@@ -45,8 +45,10 @@ function deepestFirst({ size, kind, left, right }: Graph): Int32Array {
  * with Multimedia Instruction Sets". Each group wishes for its operands to be a group in the same lanes. A gate chooses
  * the widest wish only once all its readers are placed, so no group can come to depend on itself.
  */
-class GateGrouping {
+export class GateGrouping {
   private readonly sieve: Sieve;
+  /** By node, its kind for as long as a wish may take it. */
+  private readonly offered: Uint8Array;
   private readonly readersLeft: Int32Array;
   private readonly wishes: Wish[] = [];
   /** A linked list for each gate. An entry is a wish's number times LANES, plus the lane. */
@@ -63,7 +65,8 @@ class GateGrouping {
     private readonly groups: Groups,
   ) {
     const { size, kind, left, right } = graph;
-    this.sieve = new Sieve(kind, groups.groupOf);
+    this.offered = kind.slice();
+    this.sieve = new Sieve(this.offered, groups.groupOf);
     this.firstEntry = new Int32Array(size).fill(NONE);
     this.choice = new Int32Array(size).fill(NONE);
     const readersLeft = (this.readersLeft = new Int32Array(size));
@@ -76,20 +79,22 @@ class GateGrouping {
   }
 
   wishFor(operands: Tuple): void {
-    const { sieve, wishes, firstEntry } = this;
     for (let wanted = AND; wanted <= XOR; wanted++) {
-      const undecided = sieve.sift(operands, wanted);
-      if (undecided < FEWEST_LANES) continue;
-      const tuple = sieve.found.slice();
-      const first = LANES * wishes.length;
-      wishes.push({ tuple, undecided, lanes: 0, joined: 0 });
-      if (first === this.nextEntry.length) this.nextEntry = doubled(this.nextEntry);
-      for (let lane = 0; lane < LANES; lane++) {
-        if (tuple[lane] === NONE) continue;
-        this.nextEntry[first + lane] = firstEntry[tuple[lane] >> 1];
-        firstEntry[tuple[lane] >> 1] = first + lane;
-      }
+      const count = this.sieve.sift(operands, wanted);
+      if (count >= FEWEST_LANES) this.addWish(this.sieve.found.slice(), count);
     }
+  }
+
+  /** A wish for gates of one kind, with which no later wish competes. */
+  insistOn(tuple: Tuple): void {
+    const literals = tuple.filter((literal) => literal !== NONE);
+    this.addWish(tuple, literals.length);
+    for (const literal of literals) this.withhold(literal >> 1);
+  }
+
+  /** Keeps a gate out of all later wishes. */
+  withhold(node: number): void {
+    this.offered[node] = SOURCE;
   }
 
   /** When no wish is wholly decided, the deepest gate that is left has its wish granted in part. */
@@ -101,6 +106,18 @@ class GateGrouping {
       else if (decided.length > 0) this.grant(decided.pop() as Wish);
       else if (choice[nodes[index]] === NONE) index++;
       else this.grant(this.wishes[choice[nodes[index]]]);
+    }
+  }
+
+  private addWish(tuple: Tuple, undecided: number): void {
+    const { wishes, firstEntry } = this;
+    const first = LANES * wishes.length;
+    wishes.push({ tuple, undecided, lanes: 0, joined: 0 });
+    if (first === this.nextEntry.length) this.nextEntry = doubled(this.nextEntry);
+    for (let lane = 0; lane < LANES; lane++) {
+      if (tuple[lane] === NONE) continue;
+      this.nextEntry[first + lane] = firstEntry[tuple[lane] >> 1];
+      firstEntry[tuple[lane] >> 1] = first + lane;
     }
   }
 

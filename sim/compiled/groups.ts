@@ -23,6 +23,8 @@ export class Groups {
   /** By node. NONE for one that is alone, and in lane 0. */
   readonly groupOf: Int32Array;
   readonly laneOf: Uint8Array;
+  /** The leaves of each tree of ANDs that is worked out whole, by its root. The tree's own nodes are in no group. */
+  readonly folds = new Map<number, readonly number[]>();
 
   constructor(size: number) {
     this.groupOf = new Int32Array(size).fill(NONE);

@@ -2,7 +2,7 @@ import { range } from '../../netlist/collections.js';
 import type { Levels } from '../../netlist/logic.js';
 import type { Netlist } from '../../netlist/netlist.js';
 import { BLOCK_CYCLES } from './blocks.js';
-import { type CycleModel, liveNodes } from './cycle-model.js';
+import { type CycleModel, logicOf } from './cycle-model.js';
 import { withIdleState } from './idle-model.js';
 import { Stream } from './stream.js';
 
@@ -13,8 +13,6 @@ const STAKE = 0.25;
 /** A lean stream is used only if it has no more than this part of the logic, and of the instructions. */
 const LEAN_ENOUGH = 0.7;
 
-const logicOf = (model: CycleModel): number => liveNodes(model).reduce((sum, isLive) => sum + isLive, 0);
-
 /**
  * A stream that leaves out idle logic. It notes which bits of state move, and in time compiles a lean stream in which
  * the rest are constants. Should one of them change after all, that work is undone and the full stream does it again.
@@ -23,7 +21,8 @@ export class SkippingStream {
   /** How many cycles lean streams have run, and how many of those streams have been dropped. */
   leanCycles = 0;
   wakings = 0;
-  private readonly full: Stream;
+  /** For a caller that runs every cycle on it, and so none through this class. */
+  readonly full: Stream;
   private lean?: { readonly stream: Stream; readonly busy: readonly number[] };
   /** What the next lean stream will cost and what has been saved up for it, both in cycles of the full stream. */
   private price: number;

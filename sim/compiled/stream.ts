@@ -4,6 +4,7 @@ import { outputKeys } from '../checksum.js';
 import { stimulusKeys } from '../stimulus.js';
 import { I32, instantiate, memoryOf } from '../wasm/encoder.js';
 import { ModuleBuilder, forRange, variable } from '../wasm/statements.js';
+import { findColumns } from './arrays.js';
 import { BLOCK_CYCLES, type BlockExports, Blocks, load, store, takeSums } from './blocks.js';
 import type { CycleModel } from './cycle-model.js';
 import { Layout } from './layout.js';
@@ -18,6 +19,8 @@ export class Stream {
   /** The low bits of the levels, which are the values wherever those are known. */
   readonly inputs: Int32Array;
   readonly outputs: Int32Array;
+  /** A 1 for each output that is x or z. */
+  readonly unknownOutputs: Int32Array;
   /** Runs a cycle on `inputs`, leaves `outputs` as they are at its end, and gives the next clock edge. */
   readonly step: () => void;
   /** How many instructions a cycle takes. */
@@ -28,6 +31,8 @@ export class Stream {
   private readonly inputRows: Rows;
   private readonly outputRows: Rows;
   private readonly stateLayout: StateLayout;
+  /** The bits of the state's words that are in use. */
+  private readonly stateMask: Int32Array;
   private readonly mark: number;
   private readonly blocks: Blocks;
   private kernels?: BlockExports;
@@ -44,16 +49,20 @@ export class Stream {
       high: layout.reserve(8 * Math.ceil(bits / 64)),
     });
     [this.inputRows, this.outputRows] = [rows(inputBits), rows(outputBits)];
-    const { program, stateLayout } = streamProgram(model, packedGroups(model), this.inputRows, this.outputRows, layout);
+    const groups = packedGroups(model, findColumns(netlist, model));
+    const { program, stateLayout } = streamProgram(model, groups, this.inputRows, this.outputRows, layout);
     const logic = program.compile(layout);
     this.steps = program.size;
     this.stateLayout = stateLayout;
+    this.stateMask = new Int32Array(stateLayout.bytes / 4);
+    for (const place of stateLayout.places) this.stateMask[place >> 5] |= 1 << place;
     this.mark = layout.reserve(stateLayout.bytes);
     this.blocks = new Blocks(layout, inputBits - (netlist.reset ? 1 : 0), outputBits, !!model.outputs.high);
     const { buffer } = (this.memory = memoryOf(layout.bytes));
     this.words = new Int32Array(buffer);
     this.inputs = new Int32Array(buffer, this.inputRows.low, wordsFor(inputBits));
     this.outputs = new Int32Array(buffer, this.outputRows.low, wordsFor(outputBits));
+    this.unknownOutputs = new Int32Array(buffer, this.outputRows.high, wordsFor(outputBits));
     this.step = instantiate<{ run(): void }>(logic, this.memory).run;
   }
 
@@ -71,9 +80,24 @@ export class Stream {
     });
   }
 
+  /** Keeps the state as it is now. That takes one short copy, and it is spelt out only if it is asked for. */
+  savedState(): () => Uint8Array {
+    const { current, bytes, places } = this.stateLayout;
+    const saved = this.words.slice(current >> 2, (current + bytes) >> 2);
+    return () => Uint8Array.from(places, (place) => (saved[place >> 5] >> place) & 1);
+  }
+
   stateBit(index: number, base = this.stateLayout.current): number {
     const place = this.stateLayout.places[index];
     return (this.words[(base >> 2) + (place >> 5)] >> place) & 1;
+  }
+
+  /** Whether any cycle since `forgetMoves` has changed any of the state. */
+  get hasAnyMoved(): boolean {
+    const { words, stateMask } = this;
+    const first = this.stateLayout.moved >> 2;
+    for (let word = 0; word < stateMask.length; word++) if (words[first + word] & stateMask[word]) return true;
+    return false;
   }
 
   /** Whether any cycle since `forgetMoves` has changed a bit of state. */

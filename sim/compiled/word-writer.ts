@@ -1,4 +1,5 @@
 import type { Literal } from '../../netlist/aig.js';
+import { groupBy } from '../../netlist/collections.js';
 import { NONE } from '../../netlist/netlist.js';
 import { I32 } from '../wasm/encoder.js';
 import { OP } from '../wasm/opcodes.js';
@@ -59,7 +60,7 @@ export class WordWriter {
   private evaluate(root: number): void {
     const { held } = this;
     const { left, right } = this.graph;
-    const { groupOf, members } = this.groups;
+    const { groupOf, members, folds } = this.groups;
     for (const path = [root]; path.length > 0;) {
       const node = path[path.length - 1];
       if (held[node] !== NONE) path.pop();
@@ -68,6 +69,11 @@ export class WordWriter {
         const missing = this.firstMissing(tuple, left) || this.firstMissing(tuple, right);
         if (missing) path.push(missing);
         else this.gate(node, this.gathered(through(tuple, left)), this.gathered(through(tuple, right)), lanesOf(tuple));
+      } else if (folds.has(node)) {
+        const leaves = folds.get(node) as readonly Literal[];
+        const missing = leaves.find((literal) => held[literal >> 1] === NONE);
+        if (missing === undefined) this.fold(node, leaves);
+        else path.push(missing >> 1);
       } else if (held[left[node] >> 1] === NONE) path.push(left[node] >> 1);
       else if (held[right[node] >> 1] === NONE) path.push(right[node] >> 1);
       else this.gate(node, this.alone(left[node]), this.alone(right[node]), 1);
@@ -95,6 +101,23 @@ export class WordWriter {
     if (this.costOf(a, lanes) + this.costOf(b, lanes) <= this.costOf(notA, lanes) + this.costOf(notB, lanes))
       this.hold(node, program.apply(I32, OP.i32And, this.upright(a, lanes), this.upright(b, lanes)));
     else this.hold(node, program.apply(I32, OP.i32Or, this.upright(notA, lanes), this.upright(notB, lanes)), true);
+  }
+
+  /** The AND of the leaves: no word may have a wrong bit in the lanes that they take from it. */
+  private fold(node: number, leaves: readonly Literal[]): void {
+    const { program, held } = this;
+    const byWord = groupBy(leaves, (literal) => held[literal >> 1] >> 1);
+    const faults = [...byWord].map(([value, literals]) => {
+      let [zeros, ones] = [0, 0];
+      for (const literal of literals)
+        if ((held[literal >> 1] ^ literal) & 1) zeros |= 1 << this.groups.laneOf[literal >> 1];
+        else ones |= 1 << this.groups.laneOf[literal >> 1];
+      // A leaf beside its own inverse.
+      if (zeros & ones) return this.ones;
+      return this.move(ones === 0 ? value : this.move(value, OP.i32Xor, ones), OP.i32And, zeros | ones);
+    });
+    const anyFault = faults.reduce((a, b) => program.apply(I32, OP.i32Or, a, b));
+    this.hold(node, program.apply(I32, OP.i32Eq, anyFault, program.constant(0)));
   }
 
   private costOf({ value, inverted }: Operand, lanes: number): number {
@@ -130,8 +153,10 @@ export class WordWriter {
   /** A piece that fills its tuple need not leave 0 in the other lanes. */
   private placed({ node, shift, mask, copies }: Piece, fillsTuple: boolean): Value {
     const word = this.held[node] >> 1;
+    // A fold leaves 0 in the other lanes.
+    const isClean = this.groups.folds.has(node);
     if (copies === 1)
-      return fillsTuple ? this.shifted(word, shift) : this.move(this.shifted(word, shift), OP.i32And, mask);
+      return fillsTuple || isClean ? this.shifted(word, shift) : this.move(this.shifted(word, shift), OP.i32And, mask);
     if (mask & (mask - 1)) return this.move(this.move(this.shifted(word, shift), OP.i32And, mask), OP.i32Mul, copies);
     const everywhere = this.move(this.shifted(word, LANES - 1 - this.groups.laneOf[node]), OP.i32ShrS, LANES - 1);
     return fillsTuple ? everywhere : this.move(everywhere, OP.i32And, Math.imul(mask, copies));
