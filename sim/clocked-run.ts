@@ -44,6 +44,8 @@ export interface RunSetup {
   /** Inputs change when the stimulus says, and not in rows at the clock's edge. */
   readonly hasOwnTiming?: boolean;
   readonly tracesUnknowns?: boolean;
+  /** Levels by net, the clocks' among them, to go on from in place of power-up and reset. Other storage is x. */
+  readonly resume?: ReadonlyMap<number, number>;
 }
 
 /** Between settled steps, so that a waveform shows them apart. */
@@ -130,16 +132,20 @@ export class ClockedRun {
     const delays = technology.annotate(design.gates);
     this.notes = delays.notes;
     this.pause = Math.max(PAUSE_TICKS, restingTicks(delays.checks));
+    const { resume } = setup;
     const engine = (this.engine = new EventEngine(design.gates, delays, {
-      inputs: new Map(
-        clocks.flatMap(({ net }, index) => (firstLevels[index] === X ? [] : [[net, firstLevels[index]]])),
-      ),
-      stored: storedLevels(netlist, options),
+      inputs:
+        resume ??
+        new Map(clocks.flatMap(({ net }, index) => (firstLevels[index] === X ? [] : [[net, firstLevels[index]]]))),
+      stored: resume ? (net) => resume.get(net) ?? X : storedLevels(netlist, options),
     }));
     const isTimed = period !== undefined || Boolean(setup.hasOwnTiming);
     this.energySource = { netlist, gates: design.gates, technology, engine, isTimed };
     if (setup.tracesUnknowns) engine.traceUnknowns((this.tracer = new UnknownTracer(netlist, engine)));
-    if (netlist.reset) {
+    if (resume) {
+      engine.settle();
+      engine.restartClock();
+    } else if (netlist.reset) {
       const resetting = new Uint8Array(this.inputNets.length).fill(ONE, -1);
       this.cycle(resetting);
       // The edge at time zero takes the reset in, so a clock without that edge needs one before.

@@ -77,6 +77,12 @@ export const wantsEnergy = ({ energy, energyCsv }: EnergyOptions): boolean => Bo
 /** To a zeptojoule, which also drops what rounding leaves of sums that cancel. */
 const rounded = (value: number): number => Math.round(value * 1e6) / 1e6 + 0;
 
+/** Whether a technology's delays come with the loads that energy needs. */
+export function hasLoads(technology: Technology): boolean {
+  const { process, energyOf } = technology.base ?? technology;
+  return Boolean(process ?? energyOf);
+}
+
 function modelOf(run: MeteredRun, { gates, technology, engine, isTimed }: EnergySource): EnergyModel {
   const { process, energyOf } = technology.base ?? technology;
   if (process) return new CmosEnergy(run, layoutOf(gates, process), engine.explicit, isTimed);
@@ -109,6 +115,9 @@ export class EnergyMeter implements ChangeObserver {
   private readonly sums: Float64Array;
   private cycles = 0;
   private ticks = 0;
+  /** The latest cycle, by the engine's time. */
+  private span = { from: 0, to: 0 };
+  private endedUnknown = false;
   private peak?: EnergyResult['peak'];
   private unknownCycles = 0;
 
@@ -141,21 +150,38 @@ export class EnergyMeter implements ChangeObserver {
   }
 
   endCycle(): void {
-    const { latest, sums } = this;
+    const { now } = this.source.engine;
     this.endInstant();
-    this.ticks = this.source.engine.now;
-    this.model.endCycle(this.ticks);
-    this.run.ledger.close(this.ticks, latest);
+    this.model.endCycle(now);
+    this.run.ledger.close(now, this.latest);
+    this.span = { from: this.span.to, to: now };
+    this.endedUnknown = this.hasUnknownNet();
+    this.countLatest(1);
+  }
+
+  /** Counts the latest cycle that many times more, for cycles that would go the same way and are not run. */
+  countLatest(times: number): void {
+    const { latest, sums } = this;
     const totals = new Array<number>(latest.length / KINDS).fill(0);
     latest.forEach((amount, entry) => {
-      sums[entry] += amount;
+      sums[entry] += times * amount;
       totals[Math.floor(entry / KINDS)] += amount;
     });
     const total = rounded(totals.slice(FIRST_BLOCK).reduce((sum, each) => sum + each, 0));
     if (!this.peak || total > this.peak.total) this.peak = { cycle: this.cycles, total };
-    this.options.energyCsv?.(`${[this.cycles, total, ...totals.map(rounded)].join()}\n`);
-    if (this.hasUnknownNet()) this.unknownCycles++;
-    this.cycles++;
+    const { energyCsv } = this.options;
+    for (let row = 0; energyCsv && row < times; row++)
+      energyCsv(`${[this.cycles + row, total, ...totals.map(rounded)].join()}\n`);
+    if (this.endedUnknown) this.unknownCycles += times;
+    this.ticks += times * (this.span.to - this.span.from);
+    this.cycles += times;
+  }
+
+  /** Leaves the cycles so far out of the result. */
+  forgetCycles(): void {
+    this.sums.fill(0);
+    this.cycles = this.ticks = this.unknownCycles = 0;
+    this.peak = undefined;
   }
 
   notes(): string[] {

@@ -85,6 +85,12 @@ export class EventEngine {
     return this.layout.header.transitions.read(this.view);
   }
 
+  /** Whether no change is pending. It looks at every net. */
+  get isSettled(): boolean {
+    const { view, layout } = this;
+    return this.levels.every((level, net) => (layout.state.read(view, net) & LEVEL_BITS) === level);
+  }
+
   observe(observer: ChangeObserver): void {
     const { view } = this;
     const { notable, record } = this.layout;

@@ -36,6 +36,8 @@ export class VcdWriter {
     netlist: Netlist,
     private readonly engine: EventEngine,
     private readonly write: (text: string) => void,
+    /** The name of a number that is no signal, and that `count` sets. */
+    private readonly counter?: string,
   ) {
     this.writeHeader(netlist);
     const owners = this.variables.flatMap((nets, variable) => nets.map(() => variable));
@@ -64,6 +66,12 @@ export class VcdWriter {
     if (this.engine.now > this.lastStamp) this.write(`#${(this.lastStamp = this.engine.now)}\n`);
   }
 
+  /** Gives the counter a value from now on. */
+  count(value: number): void {
+    this.finish();
+    this.write(`b${value.toString(2)} ${identifierCode(this.variables.length)}\n`);
+  }
+
   private writeHeader({ scopes, signals }: Netlist): void {
     const signalsIn = groupBy(signals, ({ scope }) => scope);
     const children = groupBy(range(scopes.length), (scope) => scopes[scope].parent);
@@ -81,6 +89,10 @@ export class VcdWriter {
     };
     this.write('$version Gatewright $end\n$timescale 1 fs $end\n');
     writeScope(ROOT_SCOPE);
+    if (this.counter) {
+      const variable = `$var integer 64 ${identifierCode(this.variables.length)} ${this.counter} $end`;
+      this.write(`$scope module run $end\n${variable}\n$upscope $end\n`);
+    }
     this.write('$enddefinitions $end\n');
   }
 
