@@ -29,7 +29,7 @@ export interface SettlingResult {
   readonly mean: number;
   /** Cycles in which the stored state decided the loop's outputs, whatever came in. */
   readonly quietCycles: number;
-  /** Cycles outside what the true delay covers: the timing view gave other outputs, or they broke an assumption and were later. */
+  /** Cycles that the true delay does not cover: their outputs were not the static ones, or they broke an assumption. */
   readonly untimedCycles: number;
   readonly bins: readonly SettlingBin[];
 }
@@ -55,7 +55,7 @@ function originsOf(graph: TimingGraph, levels: Levels): Uint8Array {
   const ports = new Set(netsOfPorts(settablePorts(netlist)));
   const isStorage = (net: number): boolean => drivers[net] !== NONE && holdsState(typeOf(netlist, drivers[net]));
   const clocks = new Set(
-    graph.sources.map((node) => graph.net[node]).filter((net) => !ports.has(net) && !isStorage(net)),
+    graph.sources.map((node) => graph.net[node]).filter((net) => net !== NONE && !ports.has(net) && !isStorage(net)),
   );
   const originOf = (net: number): number => {
     if (!isStorage(net) || typeOf(netlist, drivers[net]).role === 'flipFlop') return AFTER;
