@@ -2,6 +2,9 @@
 export * from './rtl/index.js';
 export { catalogue } from './generators/catalogue.js';
 export { type LoadOptions, loadDesign } from './load/design.js';
+export { type ProgramOptions, runProgram } from './core/run.js';
+export type { ProgramResult } from './core/run-result.js';
+export { type CoreConfig, formatConfig, loadConfig } from './core/config/load.js';
 export { type StudyOptions, type StudyResult, type StudyRow, runStudy } from './studies/run.js';
 
 export type { Technology } from './netlist/delays.js';

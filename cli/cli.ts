@@ -3,9 +3,11 @@ import yargs, { type Argv } from 'yargs';
 import { InputError, closestName, quote, unknownName } from '../netlist/errors.js';
 import type { Command } from './command.js';
 import { characterise } from './commands/characterise.js';
+import { config } from './commands/config.js';
 import { equiv } from './commands/equiv.js';
 import { generate } from './commands/generate.js';
 import { list } from './commands/list.js';
+import { run } from './commands/run.js';
 import { simulate } from './commands/simulate.js';
 import { study } from './commands/study.js';
 import { technology } from './commands/technology.js';
@@ -18,7 +20,9 @@ const COMMANDS: readonly Command<unknown>[] = [
   simulate,
   timing,
   equiv,
+  run,
   study,
+  config,
   technology,
   characterise,
 ];
@@ -44,7 +48,7 @@ function withoutSpareHelp(parser: Argv): Argv {
 
 /** Turns yargs' complaint into one line, with a suggestion where a name was mistyped. */
 function usageError(message: string, parser: Argv, argv: readonly string[]): InputError {
-  const command = COMMANDS.find((each) => argv.includes(nameOf(each)));
+  const command = argv.flatMap((word) => COMMANDS.filter((each) => nameOf(each) === word)).at(0);
   const help = `See \`gatewright ${command ? `${nameOf(command)} ` : ''}--help\`.`;
   const word = argv.find((each) => !each.startsWith('-'));
   if (!command && word) return new InputError(unknownName('command', word, COMMANDS.map(nameOf)));
@@ -66,10 +70,18 @@ async function dispatch(argv: readonly string[]): Promise<Outcome | undefined> {
   let outcome: Outcome | undefined;
   const parser = withoutSpareHelp(withoutTypeLabels(yargs(argv)))
     .scriptName('gatewright')
-    .usage('Generate, simulate, time and prove gate-level hardware.\n\nUsage: $0 <command> [options]')
-    .parserConfiguration({ 'camel-case-expansion': false, 'dot-notation': false, 'parse-positional-numbers': false })
+    .usage(
+      'Generate, simulate, time and prove gate-level hardware, and run programs on it.\n\nUsage: $0 <command> [options]',
+    )
+    .parserConfiguration({
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'parse-positional-numbers': false,
+      'populate--': true,
+    })
     .option('json', { type: 'boolean', describe: 'Print one JSON object and nothing else' })
     .example('$0 equiv issue-queue', 'Prove a 32-entry issue queue')
+    .example('$0 run queens --gates issue-queue', 'Run a program with that queue in gates')
     .example('$0 timing c432.bench', 'Find the true critical path of a netlist')
     .epilogue('Exit status: 0 done or equivalent, 1 different or failed, 2 bad input, 3 undecided in time.')
     .demandCommand(1, 'name a command')
@@ -107,12 +119,14 @@ async function errorOf(thrown: unknown): Promise<Error> {
 
 /** Runs one command line and returns its exit status. */
 export async function runCli(argv: readonly string[]): Promise<number> {
-  const asJson = argv.includes('--json');
+  // What follows `--` is a program's.
+  const asJson = argv.slice(0, argv.includes('--') ? argv.indexOf('--') : undefined).includes('--json');
   const print = (json: object, text: string): boolean =>
     process.stdout.write(asJson ? `${JSON.stringify(json, null, 2)}\n` : text);
   try {
     const outcome = await dispatch(argv);
-    if (outcome) print(outcome.json, `${outcome.text}\n`);
+    if (outcome?.isAside && !asJson) process.stderr.write(outcome.text && `${outcome.text}\n`);
+    else if (outcome) print(outcome.json, `${outcome.text}\n`);
     return outcome?.status ?? EXIT.done;
   } catch (thrown) {
     const error = await errorOf(thrown);

@@ -42,7 +42,7 @@ export function settingsOption(
   };
 }
 
-function filesOption(describe: string): Options & { coerce: (given: string | string[]) => string[] } {
+export function filesOption(describe: string): Options & { coerce: (given: string | string[]) => string[] } {
   return { ...textOption(`${describe}; may be repeated`), coerce: (given: string | string[]) => [given].flat() };
 }
 

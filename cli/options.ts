@@ -44,6 +44,19 @@ export function numberOption(
   return { ...textOption(describe), coerce };
 }
 
+const MULTIPLES: Record<string, number> = { k: 3, m: 6, g: 9 };
+
+/** A large whole number, which may be written as 2,500,000, 2.5e6 or 2.5M. */
+export function countOption(name: string, describe: string): Declared<number> {
+  const coerce = (value: string | string[]): number => {
+    const digits = last(value).replace(/(?<=\d)[,_](?=\d{3}(\D|$))/g, '');
+    const count = Number(digits.replace(/[kmg]$/i, (letter) => `e${MULTIPLES[letter.toLowerCase()]}`));
+    if (/^\d/.test(digits) && Number.isSafeInteger(count)) return count;
+    throw new InputError(`--${name} must be a whole number from 0 up, such as 5000 or 2M, not ${quote(last(value))}`);
+  };
+  return { ...textOption(describe), coerce };
+}
+
 export const SEED = numberOption(
   'seed',
   { least: 0, most: 2 ** 32 - 1, isWhole: true },

@@ -5,6 +5,8 @@ export interface Outcome {
   readonly json: object;
   readonly text: string;
   readonly status?: number;
+  /** The text goes to standard error, since standard output is a program's. */
+  readonly isAside?: boolean;
 }
 
 export function warn(message: string): void {

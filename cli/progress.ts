@@ -1,6 +1,6 @@
 import type { Progress, ProgressOptions } from '../netlist/progress.js';
 
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 const BAR_WIDTH = 20;
 
 export function progressLine({ activity, fraction }: Progress, seconds: number): string {

@@ -7,6 +7,8 @@ export const DEFAULTS = {
   depth: 20,
   benchCycles: 200,
   spiceCycles: 8,
+  /** Of the instructions that are skipped. It is enough to fill a 2 MB cache. */
+  warmUp: 5_000_000,
   paths: 1,
   corner: 'max',
 } as const;

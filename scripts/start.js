@@ -1,4 +1,4 @@
-// The main job, as the three commands that a user would type.
+// The main job, as the commands that a user would type.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
@@ -9,6 +9,18 @@ for (const command of [
   ['equiv', ...queue],
   ['timing', ...queue],
   ['generate', ...queue, '--testbench'],
+  [
+    'run',
+    'queens',
+    '--gates',
+    'issue-queue',
+    '--set',
+    'issueQueue.entries=32',
+    '--max-cycles',
+    '100k',
+    '--period',
+    'auto',
+  ],
 ]) {
   console.log(`\n$ gatewright ${command.join(' ')}`);
   const { status } = spawnSync(process.execPath, [main, ...command], { stdio: 'inherit' });

@@ -16,6 +16,9 @@ const portList = (ports: readonly Port[]): { name: string; width: number }[] =>
 const portText = (ports: readonly Port[]): string =>
   flow(ports.map(({ name, width }) => (width > 1 ? `${name}[${width}]` : name)));
 
+const summaries = (entries: readonly Omit<Entry, 'parameters'>[]): string =>
+  table(entries.map(({ name, summary }) => [name, summary]));
+
 function overview(entries: readonly Entry[]): string {
   const setting = ({ name, default: usual, auto }: ParameterDescription): string =>
     (usual === undefined ? name : `${name}=${usual}`) + (auto ? '*' : '');
@@ -39,16 +42,16 @@ function parameterTable({ parameters }: Entry, defaults: ParameterValues = {}): 
 
 export const list = defineCommand({
   usage: 'list [name]',
-  summary: 'List the units and studies, or show one with its parameters',
+  summary: 'List the units, workloads, core presets and studies, or show one',
   examples: [
-    ['list', 'Every unit and study'],
+    ['list', 'All of them'],
     ['list issue-queue', "One unit's parameters and ports"],
     ['list issue-queue-delay', "One study's parameters"],
   ],
   options: (yargs) =>
     yargs.positional('name', {
       type: 'string',
-      describe: 'A study, a unit, a module that exports one, or a netlist file',
+      describe: 'A study, a workload, a preset, a unit, a module that exports one, or a netlist file',
     }),
 
   async run({ name }) {
@@ -62,18 +65,33 @@ export const list = defineCommand({
       ...entry(each),
       source: each.source,
     }));
-    const nothing = { units: [], workloads: [], studies: [] };
+    const { WORKLOADS: workloads } = await import('../../core/workloads.js');
+    const presets = (await import('../../core/config/presets.js')).PRESETS.map(({ name, summary }) => ({
+      name,
+      summary,
+    }));
+    const nothing = { units: [], workloads: [], presets: [], studies: [] };
 
     if (name === undefined) {
       const units = (await import('../../generators/catalogue.js')).catalogue.map(entry);
       return {
-        json: { ...nothing, units, studies },
+        json: { units, workloads, presets, studies },
         text: paragraphs(
           `Units:\n${overview(units)}`,
+          `Workloads, for run:\n${summaries(workloads)}`,
+          `Core presets, for run --config:\n${summaries(presets)}`,
           `Studies:\n${overview(studies)}`,
           '* may be auto, which picks the fastest. `gatewright list NAME` shows ranges and ports.',
         ),
       };
+    }
+
+    for (const [kind, entries, hint] of [
+      ['workloads', workloads, `\`gatewright run ${name}\` runs it.`],
+      ['presets', presets, `\`gatewright config ${name}\` shows its settings.`],
+    ] as const) {
+      const named = entries.find((each) => each.name === name);
+      if (named) return { json: { ...nothing, [kind]: [named] }, text: paragraphs(`${name}: ${named.summary}`, hint) };
     }
 
     const study = studies.find((each) => each.name === name);

@@ -5,7 +5,10 @@ import { counted, table } from './text.js';
 
 const MOST_VIOLATIONS_SHOWN = 20;
 
-export function violationReport({ violations, violationCount }: SimulationResult): string | undefined {
+export function violationReport({
+  violations,
+  violationCount,
+}: Pick<SimulationResult, 'violations' | 'violationCount'>): string | undefined {
   if (violationCount === 0) return undefined;
   const rows = violations
     .slice(0, MOST_VIOLATIONS_SHOWN)

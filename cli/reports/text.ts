@@ -21,9 +21,13 @@ export function flow(words: readonly string[], mostLines = Infinity): string {
   return lines.join('\n');
 }
 
+/** toLocaleString would first load its locale data, which takes as long as a small command. */
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
 export function counted(count: number, noun: string): string {
-  // toLocaleString would first load its locale data, which takes as long as a small command.
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 export function paragraphs(...parts: (string | false | undefined)[]): string {

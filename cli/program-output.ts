@@ -1,0 +1,43 @@
+import { writeSync } from 'node:fs';
+import type { ProgressOptions } from '../netlist/progress.js';
+import { CLEAR_LINE } from './progress.js';
+
+const NEWLINE = 10;
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+const PAUSE = new Int32Array(new SharedArrayBuffer(4));
+
+/** Waits for a full pipe, since a run never returns to the event loop and a stream would keep everything until it ends. */
+function writeAll(descriptor: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) {
+    try {
+      done += writeSync(descriptor, bytes, done);
+    } catch (error) {
+      const { code } = error as NodeJS.ErrnoException;
+      // The reader has gone, as `head` does, and a real program would end on SIGPIPE.
+      if (code === 'EPIPE') process.exit(0);
+      if (code !== 'EAGAIN') throw error;
+      Atomics.wait(PAUSE, 0, 0, 1);
+    }
+  }
+}
+
+/** Passes a program's output on as it comes, and keeps the line of progress out of its way. */
+export class ProgramOutput {
+  private isMidLine = false;
+
+  readonly write = (stream: 'stdout' | 'stderr', bytes: Uint8Array): void => {
+    if (bytes.length === 0) return;
+    if (process.stderr.isTTY && !this.isMidLine) process.stderr.write(CLEAR_LINE);
+    writeAll(DESCRIPTORS[stream], bytes);
+    if (stream === 'stderr' || process.stdout.isTTY) this.isMidLine = bytes.at(-1) !== NEWLINE;
+  };
+
+  between(onProgress: ProgressOptions['onProgress']): ProgressOptions['onProgress'] {
+    return onProgress && ((progress) => this.isMidLine || onProgress(progress));
+  }
+
+  endLine(): void {
+    if (this.isMidLine) process.stderr.write('\n');
+    this.isMidLine = false;
+  }
+}
