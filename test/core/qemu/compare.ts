@@ -1,6 +1,7 @@
 // Runs loops under QEMU and on our hart, and says where the rows that they leave differ.
 import { readFileSync } from 'node:fs';
 import type { TestContext } from 'vitest';
+import type { EngineOptions } from '../../../core/isa/engine.js';
 import { Hart, Outcome } from '../../../core/isa/hart.js';
 import { EXECUTE, GuestMemory, READ, WRITE } from '../../../core/isa/memory.js';
 import { needPeers, scratch } from '../../support/outside.js';
@@ -68,19 +69,23 @@ export function againstQemu(context: TestContext, loops: Loop[]) {
   );
 
   /** `drive` runs the hart until something stops it. */
-  function compare(drive: (hart: Hart) => Outcome, makeHart = (memory: GuestMemory) => new Hart(memory)) {
+  function compare(drive: (hart: Hart) => Outcome, options?: EngineOptions) {
     const memory = new GuestMemory();
     memory.map(TEXT, text.length, READ | EXECUTE);
     memory.map(DATA, data.length, READ | WRITE);
     memory.bytes.set(text, TEXT);
     memory.bytes.set(data, DATA);
-    const hart = makeHart(memory);
+    const hart = new Hart(memory, options);
     hart.pc = TEXT;
     const outcome = drive(hart);
     const stop = `outcome ${outcome} at ${hex(hart.pc)} (${tested.get(hart.pc) ?? 'not under test'})`;
     const actual = Buffer.from(memory.bytes.buffer, DATA, data.length);
-    return { hart, faults: outcome === Outcome.systemCall ? differences(loops, expected, actual) : [stop] };
+    return {
+      retired: hart.retired,
+      faults: outcome === Outcome.systemCall ? differences(loops, expected, actual) : [stop],
+    };
   }
 
-  return { tested, textEnd: TEXT + text.length, expected, compare };
+  const loopHeads = new Set(loops.map(({ name }) => addresses.get(`${name}_turn`) ?? 0));
+  return { tested, loopHeads, textEnd: TEXT + text.length, compare };
 }

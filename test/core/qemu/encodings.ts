@@ -73,12 +73,7 @@ function slotsOf(dice: Dice, words: number[]) {
 }
 
 /** Gives the differences, and the words that QEMU ran to their end. */
-export function probe(
-  context: TestContext,
-  dice: Dice,
-  all: number[],
-  makeHart = (memory: GuestMemory) => new Hart(memory),
-) {
+export function probe(context: TestContext, dice: Dice, all: number[]) {
   const words = all.filter((word) => !isSystemCall(word));
   // Integer registers point into the data, and a few are odd.
   const pointer = (index: number) => BigInt(DATA + DATA_BYTES / 2 + 8 * dice.below(256) + (index % 8 === 7 ? 1 : 0));
@@ -99,7 +94,7 @@ export function probe(
   memory.map(CODE, code.length, READ | EXECUTE);
   memory.bytes.set(data, DATA);
   memory.bytes.set(code, CODE);
-  const hart = makeHart(memory);
+  const hart = new Hart(memory);
   registers.forEach((value, index) => hart.setRegister(index, value));
   const [faults, legal]: [string[], number[]] = [[], []];
   words.forEach((word, index) => {

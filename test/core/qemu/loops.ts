@@ -76,6 +76,25 @@ function floatForms(dice: Dice, format: Format) {
   return dice.oneIn(3) ? GROUPS.float : GROUPS.float.filter(isCommon);
 }
 
+/** Blocks that branch to each other at will, so loops nest, overlap and have several ways in. Fuel ends them. */
+function tangle(writer: Writer, name: string, nextForm: () => Form) {
+  const { dice, spare } = writer;
+  const count = dice.between(2, 10);
+  const label = (block: number) => `.L${name}_block_${block}`;
+  const fuel = writer.slot('fuel');
+  for (let block = 0; block < count; block++) {
+    writer.line(`${label(block)}:`);
+    for (let left = dice.below(4); left > 0; left--) writer.add(nextForm());
+    const target = dice.below(count + 1);
+    if (target <= block) {
+      writer.line(`ld ${spare}, ${fuel}; addi ${spare}, ${spare}, 1; sd ${spare}, ${fuel}`);
+      writer.line(`andi ${spare}, ${spare}, -8; bnez ${spare}, ${label(block + 1)}`);
+    }
+    writer.line(`${dice.pick(['blt', 'bge', 'bltu', 'bgeu'])} ${writer.x()}, ${writer.x()}, ${label(target)}`);
+  }
+  writer.line(`${label(count)}:`);
+}
+
 /** A random sequence, with every register loaded and stored. */
 export function sequenceLoop(dice: Dice, name: string, logging: Logging, turns: number): Loop {
   const format = dice.oneIn(3) ? SINGLE : DOUBLE;
@@ -88,7 +107,8 @@ export function sequenceLoop(dice: Dice, name: string, logging: Logging, turns: 
   const nested = () => dice.pick(dice.pick(mix));
   const writer = new Writer(dice, { name, logging, favourites: dice.pick([3, 6, 32]), nested });
   const length = dice.between(5, 40);
-  while (writer.labels.size < length) writer.add(nested());
+  if (dice.oneIn(3)) tangle(writer, name, nested);
+  else while (writer.labels.size < length) writer.add(nested());
   const registers = writer.free.filter((index) => index !== 0);
   return close(name, `a sequence that logs ${logging}`, writer, registers, turns, () => {
     const oneWildIn = dice.pick([1, 8, 100]);

@@ -82,9 +82,13 @@ export class Writer {
   }
 
   /** Points a register so that, with `offset`, it reaches a place in the window that depends on the data. */
-  address(kind: RegisterClass, offset: number, alignment = 1) {
+  address(kind: RegisterClass, offset: number, alignment?: number) {
+    // Accesses from one base may share a check in translated code.
+    if (!alignment && kind === 'nonzero' && this.plan.nested && this.dice.oneIn(3))
+      return `${this.dice.below(WINDOW_BYTES - 7)}(${this.row})`;
+    const mask = -(alignment ?? this.dice.pick([1, 8]));
     const base = registerName(this.choose(kind));
-    this.line(`andi ${base}, ${registerName(this.choose('x'))}, ${31 & -alignment}`);
+    this.line(`andi ${base}, ${registerName(this.choose('x'))}, ${31 & mask}`);
     this.line(`add ${base}, ${base}, ${this.row}`);
     if (offset === -2048) this.line(`addi ${base}, ${base}, 1`);
     if (offset !== 0) this.line(`addi ${base}, ${base}, ${Math.min(-offset, 2047)}`);
