@@ -21,7 +21,7 @@ import { VcdWriter } from './vcd.js';
 import { ViolationLog } from './violations.js';
 
 export interface SimulationOptions {
-  /** `zero`, `unit`, `source` or `32nm`. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
+  /** A technology, or its name. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
   readonly delays?: DelayChoice;
   /** The clock period in picoseconds. Without one, each step of a cycle lasts until everything has settled. */
   readonly period?: number;

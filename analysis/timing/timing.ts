@@ -23,7 +23,7 @@ import { timingView } from './view.js';
 import { tidyWitness, witnessValues } from './witness.js';
 
 export interface TimingOptions extends TimingConstraints, ProgressOptions {
-  /** `zero`, `unit`, `source` or `32nm`. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
+  /** A technology, or its name. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
   readonly delays?: DelayChoice;
   /** How many of the slowest endpoints to report. */
   readonly paths?: number;

@@ -8,7 +8,7 @@ import { moduleName } from './syntax.js';
 export interface VerilogOptions {
   /** `verilog`, the default, is the gates with their hierarchy and delays; `behavioural` is word operators. */
   readonly format?: 'verilog' | 'behavioural';
-  /** `zero`, `unit`, `source` or `32nm`. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
+  /** A technology, or its name. The default is `32nm` for a unit; for a netlist, its own delays or `unit`. */
   readonly delays?: DelayChoice;
 }
 
