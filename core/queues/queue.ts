@@ -1,6 +1,5 @@
-/** The classes of function unit. A queue knows them only as numbers. */
+/** The classes of function unit. A queue knows them only as numbers, from 0 to 3. */
 export const Unit = { alu: 0, multiply: 1, memory: 2, float: 3 } as const;
-export const UNIT_CLASSES = 4;
 
 /** Bits of `waiting`: the sources whose tags have yet to be broadcast. */
 export const Source = { a: 1, b: 2, c: 4 } as const;
