@@ -36,6 +36,7 @@ export interface UnitResult extends Partial<TimedResult> {
   readonly notes: readonly string[];
 }
 
+const NOT_COMPILED = 'the design ran on the slower event engine: it cannot be compiled, or its storage still holds x';
 /** With no delays any period will do, and this one shows the phases in proportion. */
 const UNTIMED_REPLAY: SimulationOptions = { delays: 'zero', period: 1000 };
 
@@ -131,7 +132,7 @@ export class CheckedUnit {
       evaluatedCycles,
       warmUpCycles,
       ...timed,
-      notes: timed?.notes ?? (isSlow ? ['the design could not be compiled, so it ran on the event engine'] : []),
+      notes: timed?.notes ?? (isSlow ? [NOT_COMPILED] : []),
     };
   }
 
