@@ -120,6 +120,7 @@ export class EnergyMeter implements ChangeObserver {
   private endedUnknown = false;
   private peak?: EnergyResult['peak'];
   private unknownCycles = 0;
+  private unsettledCycles = 0;
 
   constructor(
     private readonly source: EnergySource,
@@ -156,6 +157,7 @@ export class EnergyMeter implements ChangeObserver {
     this.run.ledger.close(now, this.latest);
     this.span = { from: this.span.to, to: now };
     this.endedUnknown = this.hasUnknownNet();
+    if (!this.source.engine.isSettled) this.unsettledCycles++;
     this.countLatest(1);
   }
 
@@ -180,18 +182,24 @@ export class EnergyMeter implements ChangeObserver {
   /** Leaves the cycles so far out of the result. */
   forgetCycles(): void {
     this.sums.fill(0);
-    this.cycles = this.ticks = this.unknownCycles = 0;
+    this.cycles = this.ticks = this.unknownCycles = this.unsettledCycles = 0;
     this.peak = undefined;
   }
 
   notes(): string[] {
-    const { unknownCycles, cycles, model } = this;
-    if (unknownCycles === 0) return [...model.notes];
-    const remedy = 'Give every input a value, and --init zero or random';
-    return [
-      ...model.notes,
-      `energy is too low: ${unknownCycles} of ${cycles} cycles end with nets at x, which cost nothing. ${remedy}`,
-    ];
+    const { unknownCycles, unsettledCycles, cycles, model } = this;
+    const notes = [...model.notes];
+    if (unknownCycles > 0) {
+      const remedy = 'Give every input a value, and --init zero or random';
+      notes.push(
+        `energy is too low: ${unknownCycles} of ${cycles} cycles end with nets at x, which cost nothing. ${remedy}`,
+      );
+    }
+    if (unsettledCycles > 0) {
+      const doubt = 'If the period is too short, this is the energy of a circuit that does not work';
+      notes.push(`${unsettledCycles} of ${cycles} cycles end while nets are still changing. ${doubt}`);
+    }
+    return notes;
   }
 
   result(): EnergyResult {

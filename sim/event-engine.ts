@@ -9,6 +9,7 @@ import { KernelImage } from './event/image.js';
 import { type KernelExports, type KernelImports, kernelFor } from './event/kernel.js';
 import { HAS_HAD_LEVEL, IS_NOTABLE, type Layout } from './event/layout.js';
 import { CHANGES, LEVEL_BITS, STORES_UNKNOWN, clockBefore, truthTable } from './event/truth-tables.js';
+import { isWheelEmpty } from './event/wheel.js';
 import { LoopWatch, OscillationError } from './loop-watch.js';
 import { instantiate } from './wasm/encoder.js';
 
@@ -85,12 +86,6 @@ export class EventEngine {
     return this.layout.header.transitions.read(this.view);
   }
 
-  /** Whether no change is pending. It looks at every net. */
-  get isSettled(): boolean {
-    const { view, layout } = this;
-    return this.levels.every((level, net) => (layout.state.read(view, net) & LEVEL_BITS) === level);
-  }
-
   observe(observer: ChangeObserver): void {
     const { view } = this;
     const { notable, record } = this.layout;
@@ -112,6 +107,11 @@ export class EventEngine {
   /** Changes an input at the present instant. */
   drive(net: number, level: number): void {
     this.kernel.drive(net, level);
+  }
+
+  /** Whether no change is on its way. */
+  get isSettled(): boolean {
+    return isWheelEmpty(this.layout, this.view);
   }
 
   /** Runs until nothing is pending, leaving `now` at the last change. */

@@ -44,6 +44,16 @@ export function emptyWheel(layout: Layout): void {
   forRange(0, layout.shape.buckets, (bucket) => emptyBucket(layout, bucket));
 }
 
+/** Read from outside the kernel. A bucket whose events were all cancelled is still marked as occupied. */
+export function isWheelEmpty({ record, occupied, shape }: Layout, view: DataView): boolean {
+  for (let first = 0; first < shape.buckets; first += WORD_BITS) {
+    if (view.getBigUint64(occupied.base + first / 8) === 0n) continue;
+    for (let row = shape.nets + first; row < shape.nets + first + WORD_BITS; row++)
+      if (record.next.read(view, row) !== row) return false;
+  }
+  return true;
+}
+
 export function schedule(layout: Layout, net: Term, stamp: Term): void {
   const { record, occupied, shape } = layout;
   const due = variable(stamp);

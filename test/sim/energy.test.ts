@@ -205,3 +205,13 @@ test('nets that stay at x are noted, and no cycles cost nothing', () => {
 test.each(['zero', 'unit', 'source'])('%s delays have no energy', (delays) => {
   expect(() => simulate(inverters, { random: 1 }, { delays, energy: true })).toThrow(/energy needs loads.*32nm/);
 });
+
+test('a note counts the cycles that end before they have settled', () => {
+  const chain = circuit('chain', { a: bit() }, ({ a }) => ({ y: range(8).reduce((last) => not(last), a) }));
+  const vectors = [0, 0, 0, 1, 1, 1].map((a) => ({ a }));
+  const notesAt = (period?: number) => simulate(chain, { vectors }, { delays: '32nm', energy: true, period }).notes;
+  const { cycleTime } = simulate(chain, { vectors: vectors.slice(2, 4) }, { delays: '32nm', energy: true })
+    .energy as EnergyResult;
+  expect([notesAt(), notesAt(1000)]).toEqual([[], []]);
+  expect(notesAt(Math.ceil(0.75 * cycleTime)).join()).toMatch(/[12] of 6 cycles end while nets are still changing/);
+});
