@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Argv, Options } from 'yargs';
 import type { LoadOptions } from '../load/design.js';
 import { DEFAULTS } from '../netlist/defaults.js';
@@ -106,6 +107,14 @@ export async function delaysOf({
   // Checking a file takes a library that is slow to load.
   const { loadTechnology } = await import('../netlist/technology/load.js');
   return loadTechnology(delays ?? name, { wires });
+}
+
+/** A deck may be run from anywhere, so it takes the card's whole path. */
+export async function cardPath(card?: string): Promise<string | undefined> {
+  if (card === undefined) return undefined;
+  const objection = (await import('../analysis/spice/model-card.js')).objectionToCard(card);
+  if (objection) warn(objection);
+  return resolve(card);
 }
 
 export function tellOfLoading({ notes, warnings }: Design): void {

@@ -5,13 +5,13 @@ import { nameParts } from '../../netlist/files.js';
 import { picoseconds, preamble } from '../../netlist/formats/spice/syntax.js';
 import { PROCESS_32NM } from '../../netlist/technology/built-in.js';
 import { checkedProcess } from '../../netlist/technology/cmos/process-file.js';
-import { UNCALIBRATED } from '../../netlist/technology/cmos/process.js';
+import { type Process, UNCALIBRATED } from '../../netlist/technology/cmos/process.js';
 import { cmosTechnology } from '../../netlist/technology/cmos/technology.js';
-import { type Simulate, measureDevices } from './device-measures.js';
+import { type DeviceMeasures, type Simulate, measureDevices } from './device-measures.js';
 import { measureJointSwing } from './joint-measures.js';
 import { readModelCard } from './model-card.js';
-import { runNgspice } from './ngspice.js';
-import { measureStages } from './stage-measures.js';
+import { NoEdge, runNgspice } from './ngspice.js';
+import { type StageMeasures, measureStages } from './stage-measures.js';
 
 export interface CharacteriseOptions {
   /** The default is the card's name. */
@@ -28,11 +28,23 @@ export interface CharacteriseOptions {
 const SIGNIFICANT_DIGITS = 4;
 /** In nanoamps for each lambda, over microamps: a transistor that is off must carry far less than one that is on. */
 const MOST_LEAKAGE = 100;
+const MOST_STRETCH = 8;
 
 function rounded<T>(data: T): T {
   const round = (_: string, value: unknown): unknown =>
     typeof value === 'number' ? Number(value.toPrecision(SIGNIFICANT_DIGITS)) : value;
   return JSON.parse(JSON.stringify(data, round)) as T;
+}
+
+/** Near the threshold voltage, tall gates take far longer than the currents foretell, and so outlast the run. */
+async function measurePatiently(base: Process, devices: DeviceMeasures, simulate: Simulate): Promise<StageMeasures> {
+  for (let stretch = 1; ; stretch *= 2) {
+    try {
+      return await measureStages(base, { ...devices, timeScale: stretch * devices.timeScale }, simulate);
+    } catch (error) {
+      if (!(error instanceof NoEdge) || stretch >= MOST_STRETCH) throw error;
+    }
+  }
 }
 
 /** Derives a technology from a transistor model card by running ngspice. What is not given is as in the built-in 32 nm. */
@@ -58,10 +70,10 @@ export async function characterise(file: string, options: CharacteriseOptions = 
   const { nmosNanoampsPerLambda, pmosNanoampsPerLambda, contentionMicroampsPerLambda } = devices;
   if (!(devices.timeScale > 0 && nmosNanoampsPerLambda < MOST_LEAKAGE * contentionMicroampsPerLambda))
     throw new InputError('its transistors do not switch. Are the supply and the gate length right?', { file });
-  const { cells, elmoreFactor, switchingFactor } = await measureStages(base, devices, simulate);
+  const { cells, elmoreFactor, switchingFactor } = await measurePatiently(base, devices, simulate);
   const jointSwing = await measureJointSwing(base, devices.timeScale, simulate);
   const energy = {
-    switchingFactor,
+    switchingFactor: Math.max(1, switchingFactor),
     jointSwing,
     nmosNanoampsPerLambda,
     pmosNanoampsPerLambda,

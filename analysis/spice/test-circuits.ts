@@ -14,7 +14,7 @@ export class TestCircuits {
   constructor(private readonly devices: Devices) {}
 
   newName(): string {
-    return `t${this.names++}`;
+    return `trial${this.names++}`;
   }
 
   /** Returns the stage's output. */

@@ -1,10 +1,10 @@
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
 import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, listed, quote } from '../../netlist/errors.js';
 import type { DelayChoice } from '../../netlist/technology/built-in.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
-import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
+import { cardPath, inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { CARD, SEED, numberOption, textOption, wordOption } from '../options.js';
 import { warn } from '../outcome.js';
 import { withProgress } from '../progress.js';
@@ -111,7 +111,7 @@ export const generate = defineCommand({
     const { extensions, write }: Format = FORMATS[format];
 
     const { design, delays } = await loadFromArguments(args);
-    const options = { ...args, delays, card: args.card && resolve(args.card), format: isVerilog ? format : undefined };
+    const options = { ...args, delays, card: await cardPath(args.card), format: isVerilog ? format : undefined };
     const clocks = isVerilog || format === 'sdf' || format === 'spice' ? [] : separateClocks(design.gates);
     if (clocks.length > 0) warn(`${format} is written with one clock, so ${listed(clocks)} become the same`);
     const { module, netlist } = exported(design, options);

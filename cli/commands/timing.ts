@@ -1,10 +1,9 @@
-import { resolve } from 'node:path';
 import type { Options } from 'yargs';
 import type { TimingResult } from '../../analysis/timing/timing.js';
 import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, quote } from '../../netlist/errors.js';
 import { defineCommand } from '../command.js';
-import { inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
+import { cardPath, inputFiles, loadFromArguments, withTimedDesign } from '../design.js';
 import { CARD, TIMEOUT, numberOption, textOption } from '../options.js';
 import { EXIT, note } from '../outcome.js';
 import { checkDistinct, outputFile } from '../output-paths.js';
@@ -89,6 +88,7 @@ export const timing = defineCommand({
     const { design, delays } = await loadFromArguments(args);
     const deckFile = args.spice === undefined ? undefined : outputFile(args.spice, 'path.cir');
     checkDistinct([...inputFiles(args), args.card], [deckFile]);
+    const card = await cardPath(args.card);
     let deck = '';
     const spice = deckFile === undefined ? undefined : (text: string): unknown => (deck = text);
     const constraints = {
@@ -104,7 +104,7 @@ export const timing = defineCommand({
         ...constraints,
         delays,
         spice,
-        card: args.card && resolve(args.card),
+        card,
         onProgress,
       }),
     );

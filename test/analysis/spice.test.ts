@@ -55,7 +55,7 @@ test('the built-in coefficients are those that the card gives', async (context) 
 });
 
 test('a hot, low-voltage technology from a card saved on Windows is slower, as ngspice finds it', async (context) => {
-  const text = readFileSync(modelCard(context), 'utf8').replace(/\.model +([np])mos/g, '.MODEL $1ch');
+  const text = readFileSync(modelCard(context), 'utf8').replace(/\.model +([np])mos/g, '.MODEL $11');
   const { path, write, gatewright } = scratch({
     'my card.lib': Buffer.from(`\uFEFF${text.replaceAll('\n', '\r\n')}`, 'utf16le'),
   });
@@ -75,6 +75,10 @@ test.for([
   ['* nothing\n', 'card.pm: it has no nmos .model'],
   ['.model a nmos\n.model b nmos\n.model p pmos\n', 'several nmos models (a, b); name the one to use with --nmos'],
   ['.model n nmos\n.model p pmos\n.control\n.endc\n', 'card.pm:3: a model card may not hold commands'],
+  ['\nMy card\n.model n nmos\n.model p pmos\n', 'card.pm:2: a card that is included has no title line'],
+  ['* corners\n.lib tt\n.model n nmos\n.model p pmos\n.endl\n', 'card.pm:2: it is a library of corners'],
+  ['.model n nmos\n.model p pmos\n.option scale=1u\n', 'card.pm:3: our transistors have their sizes in metres'],
+  ['.model n nmos level=72\n.model p pmos level=72\n', /ngspice cannot simulate it: '(?!Error on line)/],
   ['.include absent.lib\n.model n nmos\n.model p pmos\n', 'card.pm: ngspice cannot simulate it'],
   ['.model n nmos vto=3\n.model p pmos vto=-3\n', 'do not switch'],
 ])('the card %j is refused', async ([text, cause], context) => {
@@ -121,7 +125,7 @@ test("an exported subcircuit adds in a deck of the user's own", async (context) 
 });
 
 test('the commands write both kinds of deck, and refuse delays that have no transistors', () => {
-  const { gatewright, read } = scratch();
+  const { gatewright, read, write } = scratch();
   const size = ['prefix-select', '-p', 'entries=4'];
   const written = JSON.parse(gatewright('generate', ...size, '-o', 'select.sp', '--json').stdout);
   expect(written.blocks).toEqual([
@@ -130,6 +134,12 @@ test('the commands write both kinds of deck, and refuse delays that have no tran
   expect(read('select.sp')).toMatch(/^\.subckt prefix_select phi1 request_0 request_1 /m);
   expect(JSON.parse(gatewright('timing', ...size, '--spice', 'path.cir', '--json').stdout).deck).toBe('path.cir');
   expect(read('path.cir')).toContain('with its calibration, which SPICE does not have');
+  write('marked.pm', '\uFEFF.model n nmos');
+  for (const [card, warning] of [
+    ['absent.pm', 'there is no absent.pm'],
+    ['marked.pm', 'without a byte-order mark'],
+  ])
+    expect(gatewright('generate', ...size, '-o', 'select.sp', '--card', card).stderr).toContain(warning);
   for (const command of [
     ['generate', ...size, '--format', 'spice'],
     ['timing', ...size, '--spice', 'other.cir'],

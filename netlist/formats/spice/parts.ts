@@ -6,7 +6,7 @@ import type { Layout } from '../../technology/cmos/layout.js';
 import type { RoutedNet } from '../../technology/cmos/routed-net.js';
 import { GROUND, OUTPUT, SUPPLY, pinNode } from '../../technology/cmos/stages.js';
 import { SafeNames } from '../writers/safe-names.js';
-import { continued, femtofarads, number, transistorLine } from './syntax.js';
+import { apartFromModels, continued, femtofarads, number, transistorLine } from './syntax.js';
 
 /** SPICE ignores case, and ngspice gives these names a meaning. */
 const RESERVED = [
@@ -112,12 +112,18 @@ export class SpiceParts {
 
   /** Of every cell that has been used. */
   definitions(): string[] {
-    return [...this.subcircuits].flatMap(([{ type, transistors, pinLoads }, name]) => [
-      continued(['.subckt', name, ...range(type.pins.length).map(pinNode), OUTPUT, SUPPLY, GROUND]),
-      ...transistors.map((each, index) => transistorLine(String(index), each, this.layout.process)),
-      ...(type.family === 'terminal' ? terminalLines(pinLoads[0]) : []),
-      '.ends',
-    ]);
+    const { process } = this.layout;
+    return [...this.subcircuits].flatMap(([{ type, transistors, pinLoads }, name]) => {
+      const ports = [...range(type.pins.length).map(pinNode), OUTPUT, SUPPLY, GROUND].map((node) =>
+        apartFromModels(node, process),
+      );
+      return [
+        continued(['.subckt', name, ...ports]),
+        ...transistors.map((each, index) => transistorLine(String(index), each, process)),
+        ...(type.family === 'terminal' ? terminalLines(ports, pinLoads[0]) : []),
+        '.ends',
+      ];
+    });
   }
 
   private nameOf({ type, stages }: CellModel): string {
@@ -128,7 +134,7 @@ export class SpiceParts {
 }
 
 /** A wire, and the load of the gate that will be attached there. */
-const terminalLines = (load: number): string[] => [
-  `vwire ${pinNode(0)} ${OUTPUT} 0`,
-  `cload ${OUTPUT} ${GROUND} ${femtofarads(load)}`,
+const terminalLines = ([input, output, , ground]: readonly string[], load: number): string[] => [
+  `vwire ${input} ${output} 0`,
+  `cload ${output} ${ground} ${femtofarads(load)}`,
 ];

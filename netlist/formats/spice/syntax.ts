@@ -28,6 +28,11 @@ export function include(card: string): string {
   return `.include "${card}"`;
 }
 
+/** ngspice takes the first word of a transistor's line that names a model for its model, even where a node is due. */
+export function apartFromModels(node: string, { spice }: Pick<Devices, 'spice'>): string {
+  return [spice.nmos, spice.pmos].some((model) => model.toLowerCase() === node) ? `${node}:node` : node;
+}
+
 export function transistorLine(name: string, transistor: Transistor, { spice, geometry }: Devices): string {
   const { kind, drain, gate, source } = transistor;
   const { micronsPerLambda, gateLength, diffusionLength, jointLength } = geometry;
@@ -39,7 +44,10 @@ export function transistorLine(name: string, transistor: Transistor, { spice, ge
     return `a${end}=${number(width * length)}p p${end}=${number(edges * width + 2 * length)}u`;
   };
   const size = `w=${number(width)}u l=${number(gateLength * micronsPerLambda)}u ${diffusion('d', drain)} ${diffusion('s', source)}`;
-  return `m${name} ${drain} ${gate} ${source} ${kind === 'nmos' ? GROUND : SUPPLY} ${spice[kind]} ${size}`;
+  const nodes = [drain, gate, source, kind === 'nmos' ? GROUND : SUPPLY].map((node) =>
+    apartFromModels(node, { spice }),
+  );
+  return `m${name} ${nodes.join(' ')} ${spice[kind]} ${size}`;
 }
 
 /** The temperature and both rails. */

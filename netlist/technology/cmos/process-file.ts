@@ -47,7 +47,7 @@ const PROCESS = section({
     stack: byHeight,
   }),
   energy: section({
-    switchingFactor: factor,
+    switchingFactor: between(1, 100),
     jointSwing: between(0, 1),
     nmosNanoampsPerLambda: between(0, 1e6),
     pmosNanoampsPerLambda: between(0, 1e6),
