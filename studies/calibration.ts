@@ -134,5 +134,6 @@ export function fitCalibration(process: Process, published = PUBLISHED_QUEUES): 
 /** The same technology with a calibration of its own. */
 export function calibrated(technology: Technology): Technology {
   const process = transistorProcess(technology);
-  return cmosTechnology({ ...process, calibration: fitCalibration(process) });
+  const name = `${process.name.replace(/-raw\b| \(calibrated\)$/g, '')} (calibrated)`;
+  return cmosTechnology({ ...process, name, calibration: fitCalibration(process) });
 }

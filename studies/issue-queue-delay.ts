@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Layout, doublingBankSizes } from '../generators/issue-queue/parameters.js';
 import { groupBy } from '../netlist/collections.js';
 import type { Technology } from '../netlist/delays.js';
@@ -313,11 +314,11 @@ function chartsOf(rows: readonly Measured[], unit: string): Chart[] {
   ];
 }
 
-async function hasBuiltInCalibration({ name, process }: Technology): Promise<boolean> {
+/** With any other wires or transistors, the fit no longer holds. */
+async function isAsFitted({ process }: Technology): Promise<boolean> {
   const { PROCESS_32NM } = await import('../netlist/technology/built-in.js');
-  const factors = Object.entries(PROCESS_32NM.calibration);
-  const own = new Map(Object.entries(process?.calibration ?? {}));
-  return !name.startsWith('32nm-raw') && factors.every(([key, factor]) => own.get(key) === factor);
+  const parts = ['geometry', 'wire', 'cells', 'calibration'] as const;
+  return parts.every((part) => isDeepStrictEqual(process?.[part], PROCESS_32NM[part]));
 }
 
 export const issueQueueDelay = defineStudy({
@@ -335,14 +336,14 @@ export const issueQueueDelay = defineStudy({
     const { name, unit, process } = technology;
     if (unit === 'ps' && !process)
       throw new InputError(`under ${quote(name)} delays a queue takes no time, so there is nothing to study`);
-    const isCalibrated = await hasBuiltInCalibration(technology);
+    const isCalibrated = await isAsFitted(technology);
     const queues = await measureQueues(numbersIn(width), numbersIn(entries), smallestBank, context);
     const rows = queues.map((queue) => withFigures(queue, unit, isCalibrated));
     const columns = [...groupBy(rows, (row) => row.width).values()].map((ofWidth) => chartsOf(ofWidth, unit));
     const standing = isCalibrated
       ? `The calibration was fitted on the ${FITTED_WIDTH}-wide queues, so only the others are predictions.`
       : unit === 'ps'
-        ? 'These delays do not have the built-in calibration, so no row is marked as fitted or predicted.'
+        ? 'These are not the delays that were calibrated, so no row is marked as fitted or predicted.'
         : 'Delays are in gates, so the published picoseconds are left out.';
     return {
       sections: sectionsOf(rows),
