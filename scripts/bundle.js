@@ -53,6 +53,17 @@ const loadOnCall = {
   },
 };
 
+/** Writing the RISC-V interpreter's WebAssembly takes as long as running ten million instructions on it. */
+const writtenInterpreter = {
+  name: 'written-interpreter',
+  async load(id) {
+    if (!slashed(id).endsWith('/core/isa/interpreter-code.js')) return null;
+    const { interpreterBytes } = await import(pathToFileURL(id));
+    const text = Buffer.from(interpreterBytes()).toString('base64');
+    return `export const interpreterBytes = () => Buffer.from('${text}', 'base64');`;
+  },
+};
+
 function licencesOf(ids) {
   const packages = new Map(
     ids.flatMap((id) => (id.startsWith('\0') || !packageOf(id) ? [] : [packageOf(id).slice(1, 3)])),
@@ -94,7 +105,7 @@ export async function bundleCli() {
     input: MAIN,
     platform: 'node',
     external: UNBUNDLED,
-    plugins: [throughLauncher, loadOnCall],
+    plugins: [throughLauncher, loadOnCall, writtenInterpreter],
     checks: { ineffectiveDynamicImport: false, pluginTimings: false },
   });
   const { output } = await bundle.write({

@@ -18,7 +18,7 @@ export interface EngineOptions {
 }
 
 /** The share of `hot` that lets a block join the region of another. */
-const WARM_SHARE = 1 / 32;
+const WARM_SHARE = 1 / 1000;
 const MOST_DECODED_AHEAD = 64;
 
 export class Engine {
@@ -39,7 +39,7 @@ export class Engine {
 
   constructor(
     private readonly memory: GuestMemory,
-    { hot = 4000, mostRegions = 4096 }: EngineOptions,
+    { hot = 2000, mostRegions = 4096 }: EngineOptions,
   ) {
     const { buffer } = memory.wasm;
     this.hot = Math.min(hot, 2 ** 30);

@@ -1,5 +1,6 @@
 // One WebAssembly memory holds the guest's addresses, from 0, and above them the machine's own tables.
 import { MemoryPlan } from '../../sim/wasm/columns.js';
+import { I64 } from '../../sim/wasm/encoder.js';
 import { DISCARD, FCSR as FCSR_WORD } from '../float/registers.js';
 
 export const PAGE_BITS = 12;
@@ -59,5 +60,12 @@ export const HOT_BLOCKS = plan.array(SLICE + 1, 'i32');
 
 /** The most instructions in a region of translated code. Only with as many left to run may one start, or loop. */
 export const REGION_SIZE = 400;
+
+/**
+ * A region takes how many instructions are left, and gives that number with a pc above these bits. The pc is one too
+ * high if the instruction there must be interpreted.
+ */
+export const REGION_SIGNATURE = { params: [I64], results: [I64] } as const;
+export const COUNT_BITS = 17;
 
 export const MEMORY_BYTES = plan.bytes;

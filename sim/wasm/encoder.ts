@@ -53,11 +53,11 @@ export class Code {
   }
 
   i32(value: number): this {
-    return this.byte(OP.i32Const).signed(value);
+    return this.byte(OP.i32Const).signed(value | 0);
   }
 
   i64(value: bigint | number): this {
-    if (typeof value === 'number' && value === (value | 0)) return this.byte(OP.i64Const).signed(value);
+    if (Number.isSafeInteger(value)) return this.byte(OP.i64Const).signed(value as number);
     this.byte(OP.i64Const);
     let rest = BigInt.asIntN(64, BigInt(value));
     for (; rest < -0x40n || rest > 0x3fn; rest >>= 7n) this.byte(Number(rest & 0x7fn) | 0x80);
@@ -69,7 +69,7 @@ export class Code {
   }
 
   private signed(value: number): this {
-    for (value |= 0; value < -0x40 || value > 0x3f; value >>= 7) this.byte((value & 0x7f) | 0x80);
+    for (; value < -0x40 || value > 0x3f; value = Math.floor(value / 0x80)) this.byte((value & 0x7f) | 0x80);
     return this.byte(value & 0x7f);
   }
 

@@ -133,8 +133,12 @@ export class ModuleBuilder {
     return callable(type, { ...signature, params }, (code) => code.op(OP.callIndirect, type).byte(0));
   }
 
+  encode(): Uint8Array<ArrayBuffer> {
+    return encodeModule(this.functions, this.imports, this.hasTable);
+  }
+
   compile(): WebAssembly.Module {
-    return new WebAssembly.Module(encodeModule(this.functions, this.imports, this.hasTable));
+    return new WebAssembly.Module(this.encode());
   }
 }
 

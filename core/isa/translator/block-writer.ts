@@ -1,14 +1,17 @@
 // Translates the instructions of a block. Memory holds every register at each point where the region may end, so
-// leaving costs nothing and faults are precise; locals only save loading them again.
-import { I32, I64 } from '../../../sim/wasm/encoder.js';
+// leaving costs nothing and faults are precise; locals only save loading them again. What nearly every instruction
+// needs is written as plain opcodes, since building terms for it took longer than running the code.
+import { type Code, F64, I32, I64 } from '../../../sim/wasm/encoder.js';
+import { OP } from '../../../sim/wasm/opcodes.js';
 import { type Variable, variable } from '../../../sim/wasm/statements.js';
-import type { Term } from '../../../sim/wasm/terms.js';
+import { Term } from '../../../sim/wasm/terms.js';
 import type { FloatOperation } from '../../float/decode.js';
 import { floatBits, floatValue, temporaries } from '../../float/inline/terms.js';
 import { type Instruction, Kind } from '../instruction.js';
 import { PAGES, PAGE_BITS, PLAIN_WRITE, READ, REGISTERS, SPAN } from '../layout.js';
 import type { Step } from '../operation.js';
 import { constant } from '../operations/terms.js';
+import { DEFERRED } from '../outcome.js';
 import { Knowledge, type Reach, covers } from './knowledge.js';
 import type { Block } from './region.js';
 
@@ -19,7 +22,13 @@ export interface Ways {
 }
 
 const ZERO = constant(0);
-const SLOTS = Array.from({ length: 64 }, (_, register) => REGISTERS.from(register).as(register < 32 ? 'i64' : 'f64'));
+const slotOf = (register: number): number => REGISTERS.base + register * REGISTERS.stride;
+const SLOTS = Array.from({ length: 64 }, (_, register) => {
+  const [type, load] = register < 32 ? ([I64, OP.i64Load] as const) : ([F64, OP.f64Load] as const);
+  return new Term(type, (code) => code.i32(0).access(load, slotOf(register)));
+});
+/** A condition that is on the stack already. */
+const STACKED = new Term(I32, () => undefined);
 
 const isPlainAccess = ({ kind }: Instruction): boolean => kind === Kind.load || kind === Kind.store;
 const reachOf = ({ immediate, bytes }: Instruction, isWritable: boolean): Reach => ({
@@ -39,7 +48,10 @@ export class BlockWriter implements Step {
   private block!: Block;
   private index = 0;
 
-  constructor(private readonly ways: Ways) {}
+  constructor(
+    private readonly code: Code,
+    private readonly ways: Ways,
+  ) {}
 
   writeBlock(block: Block): void {
     const { instructions } = (this.block = block);
@@ -58,7 +70,7 @@ export class BlockWriter implements Step {
 
   read(register: number): Term {
     if (register === 0) return ZERO;
-    if (!this.known.holds(register)) this.setLocal(register, SLOTS[register].get());
+    if (!this.known.holds(register)) this.setLocal(register, SLOTS[register]);
     return this.locals[register] as Term;
   }
 
@@ -87,7 +99,9 @@ export class BlockWriter implements Step {
     if (destination === 0) return;
     this.setLocal(destination, destination < 32 ? floatBits(value) : floatValue(value));
     if (destination < 32) this.known.reaches[destination] = undefined;
-    if (!this.isOverwrittenUnseen(destination)) SLOTS[destination].set(0, this.locals[destination] as Term);
+    if (this.isOverwrittenUnseen(destination)) return;
+    this.read(destination).emit(this.code.i32(0));
+    this.code.access(destination < 32 ? OP.i64Store : OP.f64Store, slotOf(destination));
   }
 
   place(access: 'load' | 'store'): Term {
@@ -98,7 +112,7 @@ export class BlockWriter implements Step {
     else if (!covers(known.reaches[instruction.sourceA], own)) {
       this.check((known.reaches[instruction.sourceA] = this.widened(own)));
     }
-    return own.low === 0 ? this.a.to(I32) : this.a.to(I32).add(own.low);
+    return new Term(I32, () => this.pushAddress(own.low));
   }
 
   /** The interpreter takes over before this instruction, and meets the same obstacle. */
@@ -141,36 +155,39 @@ export class BlockWriter implements Step {
     for (let at = this.index + 1; at < instructions.length && instructions[at - 1].destination !== base; at++) {
       const later = instructions[at];
       if (later.sourceA !== base || !isPlainAccess(later)) continue;
-      const [lowest, highest] = [Math.min(low, later.immediate), Math.max(high, later.immediate + later.bytes)];
+      const lowest = Math.min(low, later.immediate);
+      const highest = Math.max(high, later.immediate + later.bytes);
       if (highest - lowest > 1 << PAGE_BITS) break;
-      [low, high] = [lowest, highest];
+      low = lowest;
+      high = highest;
       isWritable ||= later.kind === Kind.store;
     }
     return { low, high, isWritable };
   }
 
+  /** The low 32 bits of the first source plus an offset. */
+  private pushAddress(offset: number): Code {
+    this.a.emit(this.code);
+    this.code.op(OP.i32WrapI64);
+    return offset === 0 ? this.code : this.code.i32(offset).op(OP.i32Add);
+  }
+
+  private pushPageEntry(offset: number): Code {
+    return this.pushAddress(offset).i32(PAGE_BITS).op(OP.i32ShrU).access(OP.i32Load8U, PAGES.base);
+  }
+
   /** A lone access is taken to be aligned, which keeps it within one page; if not, the interpreter does it. */
   private check({ low, high, isWritable }: Reach): void {
-    const address = low === 0 ? this.a : this.keep(this.a.add(low));
+    const { code } = this;
     const isLone = high - low === this.instruction.bytes;
-    const first = PAGES.get(address.to(I32).shr(PAGE_BITS));
-    const entry = isLone
-      ? first
-      : first.and(
-          PAGES.get(
-            address
-              .to(I32)
-              .add(high - low - 1)
-              .shr(PAGE_BITS),
-          ),
-        );
-    const lacking = entry.xor(-1).and(isWritable ? PLAIN_WRITE : READ);
-    this.stop(
-      0,
-      address
-        .and(isLone ? -SPAN + high - low - 1 : -SPAN)
-        .or(lacking.to(I64))
-        .ne(0),
-    );
+    this.pushPageEntry(low);
+    if (!isLone) this.pushPageEntry(high - 1).op(OP.i32And);
+    const needed = isWritable ? PLAIN_WRITE : READ;
+    code.i32(needed).op(OP.i32And).i32(needed).op(OP.i32Xor).op(OP.i64ExtendI32U);
+    this.a.emit(code);
+    if (low !== 0) code.i64(low).op(OP.i64Add);
+    code.i64(isLone ? high - low - 1 - SPAN : -SPAN);
+    code.op(OP.i64And).op(OP.i64Or).i64(0).op(OP.i64Ne);
+    this.stop(DEFERRED, STACKED);
   }
 }

@@ -1,9 +1,9 @@
 // Each region becomes one WebAssembly function.
-import { I32, I64 } from '../../../sim/wasm/encoder.js';
-import { type Jump, ModuleBuilder, type Variable, block, loop, variable } from '../../../sim/wasm/statements.js';
+import { type Code, VOID } from '../../../sim/wasm/encoder.js';
+import { OP } from '../../../sim/wasm/opcodes.js';
+import { type Jump, ModuleBuilder, type Variable, block, loop, statement } from '../../../sim/wasm/statements.js';
 import type { Term } from '../../../sim/wasm/terms.js';
-import { REGION_SIGNATURE } from '../interpreter.js';
-import { REGION_SIZE } from '../layout.js';
+import { COUNT_BITS, REGION_SIGNATURE, REGION_SIZE } from '../layout.js';
 import { onlyIf } from '../operations/terms.js';
 import { BlockWriter, type Ways } from './block-writer.js';
 import type { Knowledge } from './knowledge.js';
@@ -11,16 +11,17 @@ import type { Block, Region } from './region.js';
 import { type Loop, type Part, isLoop, structure } from './structure.js';
 
 class RegionWriter implements Ways {
-  private readonly writer = new BlockWriter(this);
+  private readonly writer: BlockWriter;
   /** How to reach each block from the one being written, and what holds on every way to it so far. */
   private readonly jumps = new Map<Block, Jump>();
   private readonly arrivals = new Map<Block, Knowledge>();
 
   constructor(
+    private readonly code: Code,
     private readonly left: Variable,
-    private readonly next: Variable,
-    private readonly exit: Jump,
-  ) {}
+  ) {
+    this.writer = new BlockWriter(code, this);
+  }
 
   /** Part k follows the end of the k-th of a nest of blocks, so that any earlier part can jump to it. */
   writeParts(parts: readonly Part[], count: number = parts.length): void {
@@ -49,11 +50,14 @@ class RegionWriter implements Ways {
   }
 
   leave(pc: Term | number, done: number, condition?: Term): void {
-    onlyIf(condition, () => {
-      if (done > 0) this.left.increase(-done);
-      this.next.set(pc);
-      this.exit();
-    });
+    const { code } = this;
+    condition?.emit(code);
+    if (condition) code.op(OP.if).byte(VOID);
+    this.left.emit(code);
+    if (typeof pc === 'number') code.i64(pc * 2 ** COUNT_BITS - done);
+    else pc.shl(COUNT_BITS).sub(done).emit(code);
+    code.op(OP.i64Add).op(OP.return);
+    if (condition) code.op(OP.end);
   }
 
   /** A local that holds its register stays true to it, so what is loaded before a loop serves every turn. */
@@ -84,9 +88,9 @@ export function translate(regions: readonly Region[]): WebAssembly.Module {
   const builder = new ModuleBuilder();
   for (const { start, blocks } of regions) {
     builder.define({ ...REGION_SIGNATURE, exportAs: String(start) }, (left) => {
-      const next = variable(0, I32);
-      block((exit) => new RegionWriter(left, next, exit).writeParts(structure(blocks[0])));
-      return left.to(I64).shl(32).or(next.to(I64));
+      statement((code) => new RegionWriter(code, left).writeParts(structure(blocks[0])));
+      // Every way out has returned by now.
+      return left;
     });
   }
   return builder.compile();

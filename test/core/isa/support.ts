@@ -5,7 +5,7 @@ import { range } from '../../../netlist/collections.js';
 
 export const TEXT = 0x10000;
 /** Two writable pages, then one that can only be read, between holes. */
-export const DATA = 0x20000;
+export const DATA = 0x200000;
 export const DATA_BYTES = 3 * PAGE;
 
 export function load(hart: Hart, text: Uint8Array, access = READ | EXECUTE) {
