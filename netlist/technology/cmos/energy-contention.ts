@@ -4,7 +4,7 @@ import { type Rows, range, rowOf } from '../../collections.js';
 import { CONTENTION, type MeteredRun, NANOWATT_TICK } from '../../energy.js';
 import { evaluate } from '../../expression.js';
 import { ONE, ZERO } from '../../logic.js';
-import { type Netlist, PLAIN_NET, connectivityOf, driversOf, inputsOf, typeOf } from '../../netlist.js';
+import { type Netlist, PLAIN_NET, connectivityOf, driversOf, firstDrivers, inputsOf, typeOf } from '../../netlist.js';
 import type { ExplicitNetlist } from '../../passes/explicit.js';
 import { delayInto } from './cell-model.js';
 import { sinkCurrent, sourceCurrent } from './energy-states.js';
@@ -79,9 +79,11 @@ function rippleOrder(netlist: Netlist, dynamicNets: readonly number[]): number[]
 }
 
 export class PrechargeContention {
-  private readonly byNet = new Map<number, DynamicNet>();
+  private readonly dynamicNets: DynamicNet[] = [];
+  private readonly byNet: (DynamicNet | undefined)[];
   /** By cell. */
-  private readonly stacks = new Map<number, Stack>();
+  private readonly stacks: (Stack | undefined)[];
+  private readonly pinCell: Int32Array;
   private readonly order: readonly number[];
   /** By net of the run. */
   private readonly isClock: Uint8Array;
@@ -99,21 +101,27 @@ export class PrechargeContention {
     private readonly wiring: Wiring,
   ) {
     const { netlist } = run;
+    this.byNet = Array.from({ length: netlist.netCount });
+    this.stacks = Array.from({ length: netlist.cellCount });
+    this.pinCell = connectivityOf(netlist).pinCell;
     [this.isClock, this.isWatched] = [0, 1].map(() => new Uint8Array(run.levels.length));
     for (const { net } of netlist.clocks) this.isClock[net] = 1;
     wiring.explicit.originalCell.forEach((cell, own) => {
       if (cell >= 0 && typeOf(netlist, cell).role === 'precharge') this.addNet(cell, own);
     });
-    this.order = rippleOrder(netlist, [...this.byNet.keys()]);
+    this.order = rippleOrder(
+      netlist,
+      this.dynamicNets.map(({ net }) => net),
+    );
     this.changedAt = new Float64Array(run.levels.length).fill(-Infinity);
     this.lateness = new Float64Array(netlist.netCount);
   }
 
   changed(nets: Int32Array, count: number, time: number): void {
-    if (this.byNet.size === 0) return;
+    if (this.dynamicNets.length === 0) return;
+    const { pinCell } = this;
     const { pinsOn } = this.wiring;
-    const { pinCell } = connectivityOf(this.run.netlist);
-    if (nets.subarray(0, count).some((net) => this.isClock[net])) this.endStep(time);
+    for (let index = 0; index < count; index++) if (this.isClock[nets[index]]) this.endStep(time);
     for (let index = 0; index < count; index++) {
       const net = nets[index];
       this.changedAt[net] = time;
@@ -124,7 +132,7 @@ export class PrechargeContention {
 
   endCycle(time: number): void {
     this.endStep(time);
-    for (const dynamic of this.byNet.values()) this.chargeUntil(dynamic, time);
+    for (const dynamic of this.dynamicNets) this.chargeUntil(dynamic, time);
   }
 
   /** `own` is the precharge device's cell in the run's netlist. */
@@ -143,7 +151,7 @@ export class PrechargeContention {
         const current = Math.round(sinkCurrent(models[cell].stages[0].down as Pull, process));
         return { cell, current, isOn: false, releasedAt: -Infinity };
       });
-    this.byNet.set(net, {
+    this.byNet[net] = {
       net,
       sourcing: sourceCurrent(stages[stages.length - 1].up as Pull, process),
       lag: lagShare * delay,
@@ -152,8 +160,9 @@ export class PrechargeContention {
       on: { from: 0, until: this.conducts(device) ? Infinity : 0 },
       simulated: { from: 0, until: Infinity, sinking: 0 },
       rippling: { from: 0, until: 0, sinking: 0 },
-    });
-    for (const stack of stacks) this.stacks.set(stack.cell, stack);
+    };
+    this.dynamicNets.push(this.byNet[net]);
+    for (const stack of stacks) this.stacks[stack.cell] = stack;
     for (const cell of driversOf(netlist, net)) {
       for (const seen of this.seenBy(cell)) this.isWatched[seen] = 1;
       this.follow(cell, 0);
@@ -173,10 +182,11 @@ export class PrechargeContention {
   }
 
   private follow(cell: number, time: number): void {
-    const dynamic = this.byNet.get(this.run.netlist.cellOutput[cell]);
+    const dynamic = this.byNet[this.run.netlist.cellOutput[cell]];
     if (!dynamic) return;
     const { on, simulated, lag } = dynamic;
-    const [stack, isOn] = [this.stacks.get(cell), this.conducts(cell)];
+    const stack = this.stacks[cell];
+    const isOn = this.conducts(cell);
     if (isOn === (stack ? stack.isOn : on.until === Infinity)) return;
     this.chargeUntil(dynamic, time);
     if (stack) {
@@ -207,7 +217,7 @@ export class PrechargeContention {
   private endStep(time: number): void {
     if (this.mayRipple) {
       for (const net of this.order) {
-        const dynamic = this.byNet.get(net);
+        const dynamic = this.byNet[net];
         this.lateness[net] = dynamic ? this.holdBack(dynamic) : this.gateLateness(net);
       }
       for (const net of this.order) this.lateness[net] = 0;
@@ -222,6 +232,17 @@ export class PrechargeContention {
     return Array.from(this.seenBy(cell), (seen, pin) => this.changedAt[seen] + this.lateness[inputs[pin]]);
   }
 
+  /** When the first of its pins that are low fell in silicon. */
+  private firstFall(cell: number): number | undefined {
+    const { levels, netlist } = this.run;
+    let first = Infinity;
+    for (let pin = netlist.pinStart[cell]; pin < netlist.pinStart[cell + 1]; pin++) {
+      const seen = this.wiring.seenNet[pin];
+      if (levels[seen] === ZERO) first = Math.min(first, this.changedAt[seen] + this.lateness[netlist.pinNet[pin]]);
+    }
+    return first === Infinity ? undefined : first;
+  }
+
   /** Lengthens the net's fight by its stacks' lateness, and returns its own. */
   private holdBack(dynamic: DynamicNet): number {
     const { net, on, rippling } = dynamic;
@@ -229,10 +250,8 @@ export class PrechargeContention {
     let [from, until, sinking] = [-Infinity, -Infinity, 0];
     for (const { cell, current, isOn, releasedAt } of dynamic.stacks) {
       if (isOn || releasedAt < this.stepStart) continue;
-      const seen = this.seenBy(cell);
-      const falls = this.trueTimes(cell).filter((_, pin) => this.run.levels[seen[pin]] === ZERO);
       from = Math.max(from, releasedAt);
-      until = Math.max(until, releasedAt, falls.length > 0 ? falls.reduce((a, b) => Math.min(a, b)) : releasedAt);
+      until = Math.max(until, releasedAt, this.firstFall(cell) ?? releasedAt);
       sinking += current;
     }
     if (until > from) {
@@ -248,7 +267,7 @@ export class PrechargeContention {
   private gateLateness(net: number): number {
     const { netlist } = this.run;
     if (this.changedAt[net] < this.stepStart) return 0;
-    const [cell] = driversOf(netlist, net);
+    const cell = firstDrivers(netlist)[net];
     const inputs = inputsOf(netlist, cell);
     if (inputs.length === 1) return this.lateness[inputs[0]];
     if (inputs.every((input) => this.lateness[input] === 0)) return 0;

@@ -59,7 +59,7 @@ export class CmosEnergy implements EnergyModel {
   private readonly switching: Float64Array;
   private readonly internal: Float64Array;
   /** By net: what its repeaters leak while it is 0, 1 and x. */
-  private readonly repeaterLeakage = new Map<number, readonly number[]>();
+  private readonly repeaterLeakage: (readonly number[] | undefined)[];
   /** For each net of the run, the pins that it reaches and the cells whose output it is. */
   private readonly pinsOn: Rows;
   private readonly cellsOn: Rows;
@@ -93,11 +93,12 @@ export class CmosEnergy implements EnergyModel {
     this.internal = transistors.map((load, net) =>
       this.accounts[net] < FIRST_BLOCK ? 0 : perLoad * load * (process.energy.switchingFactor - 1),
     );
+    this.repeaterLeakage = Array.from({ length: netlist.netCount });
     for (const [net, { model, at }] of layout.repeaters) {
       const { energy, leakage } = repeaterCosts(statesOf(model));
       const byLevel = [...leakage, (leakage[0] + leakage[1]) / 2].map((each) => at.size * each);
       this.internal[net] += at.size * energy;
-      this.repeaterLeakage.set(net, byLevel);
+      this.repeaterLeakage[net] = byLevel;
       ledger.addPower(this.accounts[net], LEAKAGE, byLevel[levels[net]], 0);
     }
 
@@ -154,7 +155,7 @@ export class CmosEnergy implements EnergyModel {
   private chargeNet(net: number, time: number): void {
     const { ledger, levels, earlier } = this.run;
     const account = this.accounts[net];
-    const leakage = this.repeaterLeakage.get(net);
+    const leakage = this.repeaterLeakage[net];
     if (leakage) ledger.addPower(account, LEAKAGE, leakage[levels[net]] - leakage[earlier[net]], time);
     if (earlier[net] === X) return;
     ledger.add(account, SWITCHING, this.switching[net]);
@@ -172,7 +173,8 @@ export class CmosEnergy implements EnergyModel {
   private settle(cell: number): void {
     const { ledger } = this.run;
     const { state, energy, leakage, contention } = this.machines[cell].settle(this.states[cell]);
-    const [account, time] = [ledger.accountOfCell(cell), this.unsettledSince[cell]];
+    const account = ledger.accountOfCell(cell);
+    const time = this.unsettledSince[cell];
     ledger.add(account, INTERNAL, energy);
     ledger.addPower(account, LEAKAGE, leakage - this.leakage[cell], time);
     if (contention !== this.contention[cell])
