@@ -35,7 +35,10 @@ export interface ProgramOptions extends ProcessOptions, ProgressOptions {
   /** Runs the gates with delays, for their energy and how late they settle. */
   readonly timed?: boolean;
   readonly delays?: DelayChoice;
-  /** For `time`, in ps. `auto` is the true delay of the queue's loop, and the default in a timed run. */
+  /**
+   * For `time`, in ps. `auto` is the true delay of the queue's loop, and the default in a timed run. A number also
+   * clocks timed gates, which otherwise wait for each phase to settle.
+   */
   readonly period?: number | 'auto';
   /** Seconds for the search for that delay. */
   readonly timeout?: number;
@@ -83,7 +86,8 @@ async function buildHardware(config: CoreConfig, options: ProgramOptions): Promi
   const { queueInGates, queuePeriod } = await import('./gates/issue-queue.js');
   const choice: QueueChoice = { design: typeof wanted === 'object' ? wanted : undefined, parameters };
   const search = { delays, timeout, onProgress };
-  const gates = wanted ? await queueInGates(config, { ...choice, ...search, timed, onVectors }) : undefined;
+  const driving = { timed, period: timed ? given?.period : undefined, onVectors };
+  const gates = wanted ? await queueInGates(config, { ...choice, ...search, ...driving }) : undefined;
   if (given || !(timed || period)) return { gates, clock: given };
   const { unit, ...found } = await queuePeriod(config, { ...(gates ? { design: gates.design } : choice), ...search });
   const isTime = unit === 'ps' && found.period > 0;

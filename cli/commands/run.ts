@@ -123,6 +123,9 @@ export const run = defineCommand({
     const delays = await delaysOf(args);
     const choice = await chooseGates(config, { ...args, delays });
 
+    if (args.timed && (args['max-cycles'] ?? args['max-instructions']) === undefined)
+      note('timed gates can take days over a whole program, so you may want --skip and --max-cycles');
+
     const files = new Map<string, InstanceType<typeof OutputFile>>();
     const open = (file: string): ((text: string | Uint8Array) => void) => {
       const output = files.get(file) ?? new OutputFile(file);

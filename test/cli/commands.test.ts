@@ -16,7 +16,8 @@ test('list names every unit, and shows one in full', () => {
   const { gatewright } = scratch();
   expect(json(gatewright('list', '--json'))).toMatchObject({
     units: catalogue.map(({ name }) => ({ name })),
-    workloads: [],
+    workloads: expect.arrayContaining([expect.objectContaining({ name: 'queens' })]),
+    presets: expect.arrayContaining([expect.objectContaining({ name: 'functional' })]),
     studies: expect.arrayContaining([expect.objectContaining({ name: 'issue-queue-delay' })]),
   });
   expect(gatewright('list', 'prefix-select').stdout).toMatch(
