@@ -2,7 +2,6 @@ import { Hierarchy } from '../caches/hierarchy.js';
 import type { CoreConfig } from '../config/schema.js';
 import type { GuestProcess } from '../linux/process.js';
 import { createPredictor } from '../predictors/create.js';
-import type { Predictor } from '../predictors/predictor.js';
 import type { IssueQueue, QueueShape } from '../queues/queue.js';
 import { RandomQueue } from '../queues/random-queue.js';
 import { Commit } from './commit.js';
@@ -17,7 +16,7 @@ import { Recovery } from './recovery.js';
 import { Renamer } from './rename.js';
 import { type CoreStatistics, summarise } from './statistics.js';
 import { Trace } from './trace.js';
-import { warm } from './warm.js';
+import { Warmer } from './warm.js';
 import { Window, bitsFor } from './window.js';
 import { Writeback } from './writeback.js';
 
@@ -54,7 +53,6 @@ export class Core {
   private readonly width: number;
   private readonly counters = new Counters();
   private readonly caches: Hierarchy;
-  private readonly predictor: Predictor;
   private readonly window: Window;
   private readonly queue: IssueQueue;
   private readonly units: FunctionUnits;
@@ -65,6 +63,7 @@ export class Core {
   private readonly writeback: Writeback;
   private readonly recovery: Recovery;
   private readonly commit: Commit;
+  private readonly warmer: Warmer;
   private readonly trace?: Trace;
 
   constructor(
@@ -81,7 +80,7 @@ export class Core {
     const window = (this.window = new Window(shape.payloadBits, hart.fetch(hart.pc)));
     const trace = (this.trace = options.trace && new Trace(options.trace, window.ops.length, renamer));
     const caches = (this.caches = new Hierarchy(config));
-    const predictor = (this.predictor = createPredictor(config));
+    const predictor = createPredictor(config);
     const writeback = (this.writeback = new Writeback(config.width, window, renamer, queue, trace));
     const accesses = new LoadStoreQueue(config, window, renamer, caches.dataPorts, writeback, counters);
     this.width = config.width;
@@ -92,6 +91,7 @@ export class Core {
     this.recovery = new Recovery(window, this.fetch, renamer, queue, accesses, writeback, trace);
     this.issue = new Issue(window, queue, this.units, accesses, writeback, this.recovery, trace);
     this.commit = new Commit(process, window, this.fetch, renamer, accesses, predictor, counters, trace);
+    this.warmer = new Warmer(process, caches, predictor);
   }
 
   get isFinished(): boolean {
@@ -101,7 +101,7 @@ export class Core {
   /** Before the first `run`: executes instructions without timing them, and trains the caches and the predictor. */
   warm(instructions: number): void {
     if (this.now > 0) throw new Error('a core can be warmed only before it runs');
-    warm(this.process, this.caches, this.predictor, instructions);
+    this.warmer.run(instructions);
   }
 
   /** Runs until the program exits or a limit is reached. Any slicing of a run gives the same result. */
@@ -109,6 +109,7 @@ export class Core {
     const { commit, width } = this;
     const end = this.now + cycles;
     let left = instructions;
+    if (this.now === 0) this.caches.settle();
     try {
       if (commit.openSlots > 0) left -= commit.step(this.now - 1, commit.openSlots, left);
       while (left > 0 && this.now < end && !this.isFinished) {

@@ -8,33 +8,45 @@ import { isBranch } from './fetch.js';
 import { Op } from './op.js';
 
 /** Executes instructions without the pipeline, showing each to the caches and the predictor. */
-export function warm(process: GuestProcess, caches: Hierarchy, predictor: Predictor, most: number): void {
-  const { hart } = process;
-  const { instructions, data } = caches;
-  const branch = new Op(0, hart.fetch(hart.pc));
-  // Each access waits for the one before, so that miss registers come free for the prefetcher.
-  let time = 0;
-  let line = -1;
-  for (let left = most; left > 0 && process.exitCode === undefined; left--) {
-    const instruction = hart.fetch(hart.pc);
-    const { pc, kind, bytes } = instruction;
-    const outcome = hart.execute(instruction);
-    if (outcome !== Outcome.done) process.handle(outcome);
-    if (pc >> instructions.lineBits !== line) {
-      line = pc >> instructions.lineBits;
-      time = instructions.read(pc, NO_PC, time);
-    }
-    if (bytes !== 0) time = data.access(hart.address, pc, time, kind !== Kind.load);
-    else if (isBranch(kind)) {
-      branch.instruction = instruction;
-      branch.nextPc = hart.pc;
-      if (predictor.predict(branch) !== branch.nextPc) {
-        predictor.checkpoint(branch);
-        predictor.recover();
+export class Warmer {
+  /** Each access waits for the one before, so that miss registers come free for the prefetcher. */
+  private time = 0;
+  private line = -1;
+
+  constructor(
+    private readonly process: GuestProcess,
+    private readonly caches: Hierarchy,
+    private readonly predictor: Predictor,
+  ) {}
+
+  run(most: number): void {
+    const { process, predictor } = this;
+    const { hart } = process;
+    const { instructions, data } = this.caches;
+    const branch = new Op(0, hart.fetch(hart.pc));
+    for (let left = most; left > 0 && process.exitCode === undefined; left--) {
+      const instruction = hart.fetch(hart.pc);
+      const { pc, kind, bytes } = instruction;
+      const outcome = hart.execute(instruction);
+      if (outcome !== Outcome.done) {
+        process.handle(outcome);
+        continue;
       }
-      predictor.update(branch);
+      if (pc >> instructions.lineBits !== this.line) {
+        this.line = pc >> instructions.lineBits;
+        this.time = instructions.read(pc, NO_PC, this.time);
+      }
+      if (bytes !== 0) this.time = data.access(hart.address, pc, this.time, kind !== Kind.load);
+      else if (isBranch(kind)) {
+        branch.instruction = instruction;
+        branch.nextPc = hart.pc;
+        if (predictor.predict(branch) !== branch.nextPc) {
+          predictor.checkpoint(branch);
+          predictor.recover();
+        }
+        predictor.update(branch);
+      }
     }
+    this.caches.resetCounts();
   }
-  caches.settle();
-  caches.resetCounts();
 }

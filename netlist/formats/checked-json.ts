@@ -38,8 +38,10 @@ export function checked<Schema extends z.ZodType>(schema: Schema, data: unknown,
     const { path, keys } = stranger;
     throw new InputError(unknownName('key', keys[0], keysAt(schema, path)), locate?.([...path, keys[0]]));
   }
-  const [{ path, message, input }] = result.error.issues;
-  const found = typeof input === 'object' ? '' : `, not ${quote(String(input))}`;
+  const [{ path, message, input, code }] = result.error.issues;
+  // Or a number in quotes would be refused as "must be a number, not '4'".
+  const isQuotedValue = code === 'invalid_type' && typeof input === 'string' && /^(-?[\d.]+|true|false)$/.test(input);
+  const found = typeof input === 'object' ? '' : `, not ${isQuotedValue ? 'the text ' : ''}${quote(String(input))}`;
   throw new InputError(`${path.join('.')} ${input === undefined ? 'is missing' : message + found}`, locate?.(path));
 }
 

@@ -64,6 +64,15 @@ test.for(['ld a0, 8(zero)', 'sd a0, 8(zero)', '.word 0', 'ebreak', 'li t1, 64\nj
   },
 );
 
+test('warming in slices is warming at once', (context) => {
+  const program = compile(context, MEDLEY);
+  const [whole, sliced] = [start(program).core, start(program).core];
+  whole.warm(20_000);
+  for (let slice = 0; slice < 400; slice++) sliced.warm(50);
+  for (const core of [whole, sliced]) core.run({ instructions: 5000 });
+  expect(sliced.statistics()).toEqual(whole.statistics());
+});
+
 test('warming trains the caches and the predictor, and is not counted', (context) => {
   const loop = '1: lla a0, area\nli a1, 100\n2: ld a2, 0(a0)\naddi a0, a0, 64\naddi a1, a1, -1\nbnez a1, 2b\nj 1b';
   const program = kernel(context, loop, 'area: .skip 6400');
