@@ -29,17 +29,17 @@ export class CacheCounts {
 /** A non-blocking, write-back cache. A miss takes its line's place at once, and notes when the data will be there. */
 export class Cache implements Level, PrefetchTarget {
   counts = new CacheCounts();
-  servedBy: number;
+  declare servedBy: number;
   prefetcher: Prefetcher | undefined = undefined;
-  readonly lineBits: number;
-  readonly missRegisters: MissRegisters;
+  declare readonly lineBits: number;
+  declare readonly missRegisters: MissRegisters;
 
-  private readonly latency: number;
-  private readonly isPerfect: boolean;
-  private readonly lines: LruTable;
-  private readonly arrivesAt: Float64Array;
-  private readonly comesFrom: Uint8Array;
-  private readonly flags: Uint8Array;
+  declare private readonly latency: number;
+  declare private readonly isPerfect: boolean;
+  declare private readonly lines: LruTable;
+  declare private readonly arrivesAt: Float64Array;
+  declare private readonly comesFrom: Uint8Array;
+  declare private readonly flags: Uint8Array;
 
   constructor(
     shape: CacheShape,

@@ -5,11 +5,11 @@ const EMPTY = -1;
 export class LruTable {
   /** What the last `insert` pushed out: a key, or -1. */
   evicted = EMPTY;
-  private readonly keys: Int32Array;
-  private readonly lastUsed: Float64Array;
+  declare private readonly keys: Int32Array;
+  declare private readonly lastUsed: Float64Array;
   /** Each set's most recently used slot, which most look-ups want again. */
-  private readonly recent: Int32Array;
-  private readonly setMask: number;
+  declare private readonly recent: Int32Array;
+  declare private readonly setMask: number;
   private uses = 0;
 
   constructor(

@@ -1,6 +1,6 @@
 /** The cycles at which a cache's miss registers fall free, as a ring in rising order. */
 export class MissRegisters {
-  private readonly times: Float64Array;
+  declare private readonly times: Float64Array;
   private first = 0;
 
   constructor(count: number) {

@@ -11,10 +11,10 @@ const writes = (op: Op): boolean => op.bytes !== 0 && op.instruction.kind !== Ki
 export class AccessOrder {
   head = 0;
   tail = 0;
-  private readonly slots: Int32Array;
+  declare private readonly slots: Int32Array;
   /** The bytes that each writes, from first to last. For a load the last is -1. */
-  private readonly firstWritten: Int32Array;
-  private readonly lastWritten: Int32Array;
+  declare private readonly firstWritten: Int32Array;
+  declare private readonly lastWritten: Int32Array;
   /** Stores in flight to each hashed doubleword, which spares most loads the search. */
   private readonly filter = new Int32Array(FILTER_SIZE);
 

@@ -50,21 +50,21 @@ export function queueShape(config: CoreConfig): QueueShape {
 export class Core {
   /** The cycle that comes next. */
   private now = 0;
-  private readonly width: number;
+  declare private readonly width: number;
   private readonly counters = new Counters();
-  private readonly caches: Hierarchy;
-  private readonly window: Window;
-  private readonly queue: IssueQueue;
-  private readonly units: FunctionUnits;
-  private readonly accesses: LoadStoreQueue;
-  private readonly fetch: Fetch;
-  private readonly dispatch: Dispatch;
-  private readonly issue: Issue;
-  private readonly writeback: Writeback;
-  private readonly recovery: Recovery;
-  private readonly commit: Commit;
-  private readonly warmer: Warmer;
-  private readonly trace?: Trace;
+  declare private readonly caches: Hierarchy;
+  declare private readonly window: Window;
+  declare private readonly queue: IssueQueue;
+  declare private readonly units: FunctionUnits;
+  declare private readonly accesses: LoadStoreQueue;
+  declare private readonly fetch: Fetch;
+  declare private readonly dispatch: Dispatch;
+  declare private readonly issue: Issue;
+  declare private readonly writeback: Writeback;
+  declare private readonly recovery: Recovery;
+  declare private readonly commit: Commit;
+  declare private readonly warmer: Warmer;
+  declare private readonly trace?: Trace;
 
   constructor(
     private readonly process: GuestProcess,

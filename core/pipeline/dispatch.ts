@@ -16,8 +16,8 @@ export const Stall = { none: 0, reorderBuffer: 1, loadStoreQueue: 2, registers: 
 export class Dispatch {
   /** In the last cycle. */
   stall: number = Stall.none;
-  private readonly width: number;
-  private readonly reorderEntries: number;
+  declare private readonly width: number;
+  declare private readonly reorderEntries: number;
 
   constructor(
     config: CoreConfig,

@@ -25,8 +25,8 @@ export class Fetch {
   private isOnWrongPath = false;
   /** The end of the line that fetch is in, or -1 after a jump. */
   private lastByte = -1;
-  private readonly width: number;
-  private readonly depth: number;
+  declare private readonly width: number;
+  declare private readonly depth: number;
 
   constructor(
     config: CoreConfig,

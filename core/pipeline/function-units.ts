@@ -36,12 +36,12 @@ const BLOCKS_ITS_UNIT = byKind(({ blocks }) => (blocks ? 1 : 0));
 /** Each unit takes an instruction a cycle, except that a division or square root holds its unit until it ends. */
 export class FunctionUnits {
   /** By class. */
-  readonly free: Int32Array;
+  declare readonly free: Int32Array;
   /** The next cycle in which a held unit falls free. */
   releaseAt = NEVER;
-  private readonly latencies: Int32Array;
-  private readonly heldUnit: Int32Array;
-  private readonly heldUntil: Float64Array;
+  declare private readonly latencies: Int32Array;
+  declare private readonly heldUnit: Int32Array;
+  declare private readonly heldUntil: Float64Array;
   private held = 0;
 
   constructor({ units, latency }: CoreConfig) {

@@ -16,7 +16,7 @@ const Attempt = { started: 0, blocked: 1, needsMissRegister: 2 } as const;
 /** Window slots, in the order of their arrival. */
 class SlotList {
   count = 0;
-  readonly slots: Int32Array;
+  declare readonly slots: Int32Array;
 
   constructor(most: number) {
     this.slots = new Int32Array(most);
@@ -44,16 +44,16 @@ class SlotList {
  * it commits. An access that is started in one cycle reaches the cache in the next, its address having taken one.
  */
 export class LoadStoreQueue {
-  private readonly order: AccessOrder;
+  declare private readonly order: AccessOrder;
   /** Every store before this position has its address. */
   private known = 0;
   /** Tried in every cycle. */
-  private readonly waiting: SlotList;
+  declare private readonly waiting: SlotList;
   /** Misses, tried in turn as miss registers fall free. */
-  private readonly refused: SlotList;
-  private readonly entries: number;
-  private readonly isConservative: boolean;
-  private readonly hitLatency: number;
+  declare private readonly refused: SlotList;
+  declare private readonly entries: number;
+  declare private readonly isConservative: boolean;
+  declare private readonly hitLatency: number;
 
   constructor(
     config: CoreConfig,

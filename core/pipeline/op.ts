@@ -69,9 +69,11 @@ export class Op implements Branch {
   overlap: number = Overlap.none;
   /** The position of the store that it overlaps. */
   store = 0;
+  declare readonly slot: number;
+  declare instruction: Instruction;
 
-  constructor(
-    readonly slot: number,
-    public instruction: Instruction,
-  ) {}
+  constructor(slot: number, instruction: Instruction) {
+    this.slot = slot;
+    this.instruction = instruction;
+  }
 }

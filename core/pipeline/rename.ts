@@ -8,7 +8,7 @@ const ARCHITECTURAL = 32;
 class FreeList {
   count = 0;
   private first = 0;
-  private readonly tags: Int32Array;
+  declare private readonly tags: Int32Array;
 
   constructor(firstTag: number, registers: number) {
     this.tags = new Int32Array(2 ** Math.ceil(Math.log2(registers)));
@@ -39,9 +39,9 @@ class FreeList {
 export class Renamer {
   readonly tagOf = new Int32Array(2 * ARCHITECTURAL);
   /** By tag: 1 until the result has been broadcast. */
-  readonly isPending: Uint8Array;
-  private readonly integers: FreeList;
-  private readonly floats: FreeList;
+  declare readonly isPending: Uint8Array;
+  declare private readonly integers: FreeList;
+  declare private readonly floats: FreeList;
 
   constructor({ integer, float }: CoreConfig['registers']) {
     this.isPending = new Uint8Array(integer + float);

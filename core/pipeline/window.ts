@@ -11,7 +11,7 @@ export const bitsFor = (count: number): number => Math.max(1, 32 - Math.clz32(co
 
 /** Every instruction in flight, as a ring: the reorder buffer from `head` to `dispatched`, then the front end. */
 export class Window {
-  readonly ops: readonly Op[];
+  declare readonly ops: readonly Op[];
   head = 0;
   dispatched = 0;
   tail = 0;

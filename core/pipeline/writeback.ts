@@ -13,7 +13,7 @@ export class Writeback {
   // Each bucket is a list of window slots, in the order in which they were scheduled.
   private readonly first = new Int32Array(BUCKETS).fill(END);
   private readonly last = new Int32Array(BUCKETS);
-  private readonly following: Int32Array;
+  declare private readonly following: Int32Array;
   /** A bit for each bucket that may hold something. */
   private readonly inUse = new Int32Array(BUCKETS / 32);
 

@@ -5,10 +5,10 @@ const STRONGLY_TAKEN = 3;
 
 /** Two-bit counters, indexed by the branch's address with the global history XORed into its upper bits. */
 export class Gshare implements DirectionPredictor {
-  private readonly counters: Uint8Array;
-  private readonly indexBits: number;
-  private readonly historyMask: number;
-  private readonly historyShift: number;
+  declare private readonly counters: Uint8Array;
+  declare private readonly indexBits: number;
+  declare private readonly historyMask: number;
+  declare private readonly historyShift: number;
 
   constructor(entries: number, historyBits: number) {
     this.counters = new Uint8Array(entries).fill(WEAKLY_TAKEN);

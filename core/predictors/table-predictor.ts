@@ -11,10 +11,10 @@ const extended = (history: number, outcome: number): number => ((history << 1) |
 /** A direction predictor, a BTB and a return stack. History and stack move at fetch; the tables learn at commit. */
 export class TablePredictor implements Predictor {
   bubbles = 0;
-  private readonly targets: TargetBuffer;
-  private readonly missPenalty: number;
-  private readonly returns: ReturnStack;
-  private readonly savedReturns: ReturnStack;
+  declare private readonly targets: TargetBuffer;
+  declare private readonly missPenalty: number;
+  declare private readonly returns: ReturnStack;
+  declare private readonly savedReturns: ReturnStack;
   /** Outcomes of conditional branches, the newest in bit 0. */
   private history = 0;
   private savedHistory = 0;

@@ -4,8 +4,8 @@ export const NO_TARGET = -1;
 
 /** The branch target buffer: where each branch went when it was last taken. */
 export class TargetBuffer {
-  private readonly table: LruTable;
-  private readonly targets: Int32Array;
+  declare private readonly table: LruTable;
+  declare private readonly targets: Int32Array;
 
   constructor(entries: number, ways: number) {
     this.table = new LruTable(entries, ways);

@@ -18,11 +18,13 @@ export class Group {
 class Operand {
   tag = 0;
   next: Operand | null = null;
+  declare readonly entry: Entry;
+  declare readonly source: number;
 
-  constructor(
-    readonly entry: Entry,
-    readonly source: number,
-  ) {}
+  constructor(entry: Entry, source: number) {
+    this.entry = entry;
+    this.source = source;
+  }
 }
 
 export class Entry {
@@ -34,16 +36,18 @@ export class Entry {
   readonly a: Operand = new Operand(this, Source.a);
   readonly b: Operand = new Operand(this, Source.b);
   readonly c: Operand = new Operand(this, Source.c);
+  declare readonly group: Group;
+  declare readonly bit: number;
 
-  constructor(
-    readonly group: Group,
-    readonly bit: number,
-  ) {}
+  constructor(group: Group, bit: number) {
+    this.group = group;
+    this.bit = bit;
+  }
 }
 
 /** For each tag, a list of the operands that wait for it, so that a broadcast visits only those that it wakes. */
 export class Wakeup {
-  private readonly lists: (Operand | null)[];
+  declare private readonly lists: (Operand | null)[];
 
   constructor(tags: number) {
     this.lists = Array.from({ length: tags }, () => null);

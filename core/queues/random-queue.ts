@@ -8,15 +8,15 @@ export class RandomQueue implements IssueQueue {
   room = 0;
   occupancy = 0;
   readonly isSettled = true;
-  readonly granted: Int32Array;
-  readonly grantedTags: Int32Array;
-  readonly grantedEntries: Int32Array;
-  readonly withheld: Int32Array;
+  declare readonly granted: Int32Array;
+  declare readonly grantedTags: Int32Array;
+  declare readonly grantedEntries: Int32Array;
+  declare readonly withheld: Int32Array;
 
-  private readonly groups: readonly Group[];
-  private readonly entries: readonly Entry[];
-  private readonly wakeup: Wakeup;
-  private readonly tags: Int32Array;
+  declare private readonly groups: readonly Group[];
+  declare private readonly entries: readonly Entry[];
+  declare private readonly wakeup: Wakeup;
+  declare private readonly tags: Int32Array;
   private tagCount = 0;
 
   constructor(readonly shape: QueueShape) {
