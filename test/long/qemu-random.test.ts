@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { setFlagsFromString } from 'node:v8';
+import { expect, onTestFinished, test } from 'vitest';
 import { range } from '../../netlist/collections.js';
 import { longWords, mnemonicsOf, probe, shortWords, systemWords } from '../core/qemu/encodings.js';
 import { FORMS, GROUPS } from '../core/qemu/instructions.js';
@@ -17,6 +18,13 @@ test.for([2, 3])('every floating-point instruction agrees with QEMU, seed %i', (
 
 test.for([2, 3])('random sequences agree with QEMU, seed %i', (seed, context) => {
   checkSequences(context, seed, 800, 40);
+});
+
+test("translated code agrees with QEMU after the engine's optimising compiler too", (context) => {
+  setFlagsFromString('--no-liftoff');
+  onTestFinished(() => setFlagsFromString('--liftoff'));
+  checkEach(context, 4, FORMS, 2, 400);
+  checkSequences(context, 4, 300, 20);
 });
 
 test('every 16-bit word, every opcode with every function field, and every CSR, is as legal as in QEMU', (context) => {
