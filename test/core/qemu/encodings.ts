@@ -58,9 +58,10 @@ export const systemWords = (funct3s: number[]) =>
   );
 
 const isSystemCall = (word: number) => word === OPCODE.system;
-/** QEMU 7.2 runs the vector extension's whole-register loads and stores, even though that extension is off. */
-const isWholeVectorAccess = (word: number) =>
-  (word & 0x1ff0005f) === 0x2800007 && [0, 5, 6, 7].includes((word >> 12) & 7);
+/** QEMU 7.2 runs the vector extension's whole-register loads, stores and moves, even though that extension is off. */
+const isWholeVector = (word: number) =>
+  ((word & 0x1ff0005f) === 0x2800007 && [0, 5, 6, 7].includes((word >> 12) & 7)) ||
+  (word & 0xfe00707f) >>> 0 === 0x9e003057;
 const isCounter = (word: number) => (word & 0x7f) === OPCODE.system && word >>> 25 === 0x60;
 
 const padded = (word: number) => ((word & 3) === 3 ? word : word + SHORT_BREAK * 2 ** 16);
@@ -77,7 +78,7 @@ function slotsOf(dice: Dice, words: number[]) {
 
 /** Gives the differences, and the words that QEMU ran to their end. */
 export function probe(context: TestContext, dice: Dice, all: number[]) {
-  const words = all.filter((word) => !isSystemCall(word) && !isWholeVectorAccess(word));
+  const words = all.filter((word) => !isSystemCall(word) && !isWholeVector(word));
   // Integer registers point into the data, and a few are odd.
   const pointer = (index: number) => BigInt(DATA + DATA_BYTES / 2 + 8 * dice.below(256) + (index % 8 === 7 ? 1 : 0));
   const registers = range(64).map((index) =>
