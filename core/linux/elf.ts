@@ -116,6 +116,9 @@ export function parseExecutable(bytes: Buffer, file: string): Executable {
       access: accessOf(flags),
     };
   });
+  const inOrder = segments.toSorted((a, b) => a.start - b.start);
+  if (inOrder.slice(1).some(({ start }, index) => start < inOrder[index].start + inOrder[index].size))
+    damaged('its segments overlap');
   const entry = base + word(24);
   if (
     entry % 2 !== 0 ||

@@ -42,22 +42,25 @@ function illegal({ memory, pc }: Hart): Cause {
   return { what, why: `${isVector ? 'It is a vector instruction. ' : ''}Only RV64GC runs: build with -march=rv64gc` };
 }
 
-function whyWild(hart: Hart, space: AddressSpace, address: bigint, isStore: boolean): string {
+/** Whether an address is in a frame that has left the stack: just below it, or anywhere if the frame is huge. */
+function isOverflow(hart: Hart, space: AddressSpace, address: number): boolean {
+  const stackPointer = Number(hart.register(SP));
+  if (address < PAGE || address >= space.stackBottom || address < stackPointer - PAGE) return false;
+  return (
+    stackPointer >= PAGE &&
+    !hart.memory.isMapped(address) &&
+    (address >= space.ceiling || !hart.memory.isMapped(stackPointer))
+  );
+}
+
+function whyWild(hart: Hart, space: AddressSpace, address: number, isStore: boolean): string {
   const { memory } = hart;
-  const stackPointer = hart.register(SP);
-  const isBelowStack = address < space.stackBottom && address >= stackPointer - BigInt(PAGE) && stackPointer > 0n;
-  if (
-    isBelowStack &&
-    address >= PAGE &&
-    !memory.isMapped(Number(address)) &&
-    (address >= space.ceiling || (stackPointer < space.ceiling && !memory.isMapped(Number(stackPointer))))
-  )
+  if (isOverflow(hart, space, address))
     return `It looks like a stack overflow: the stack holds ${STACK_BYTES / MEGABYTE} MB`;
   if (address < PAGE) return 'It looks like a null pointer';
-  if (address >= memory.limit || !memory.isMapped(Number(address))) return 'Nothing is mapped there';
-  if (memory.allows(Number(address), 1, isStore ? WRITE : READ))
-    return 'It runs past the end of what the program may use';
-  return memory.allows(Number(address), 1, READ) ? 'That memory is read-only' : 'That memory is protected';
+  if (!memory.isMapped(address)) return 'Nothing is mapped there';
+  if (memory.allows(address, 1, isStore ? WRITE : READ)) return 'It runs past the end of what the program may use';
+  return memory.allows(address, 1, READ) ? 'That memory is read-only' : 'That memory is protected';
 }
 
 /** What stopped a hart, other than a system call. */
@@ -87,7 +90,7 @@ export function causeOf(outcome: number, hart: Hart, space: AddressSpace, descri
       const isStore = outcome === Outcome.badStore;
       return {
         what: `wild ${isStore ? 'store to' : 'load from'} ${hex(address)}`,
-        why: whyWild(hart, space, address, isStore),
+        why: whyWild(hart, space, Number(address), isStore),
       };
     }
   }

@@ -44,7 +44,7 @@ function getdents64(kernel: Kernel, number: number, address: number, room: numbe
 }
 
 function chdir(kernel: Kernel, folder: number, path: string): number {
-  const place = findAt(kernel, folder, path, 'look');
+  const place = findAt(kernel, folder, path, 'read');
   if (!existing(place).isDirectory()) fail('ENOTDIR');
   kernel.folders.current = place.path;
   return 0;

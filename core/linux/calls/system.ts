@@ -8,14 +8,14 @@ const SYSTEM_NAMES = ['Linux', 'gatewright', '6.1.0', '#1', 'riscv64', '(none)']
 const NAME_BYTES = 65;
 const UNLIMITED = -1;
 const RESOURCES = 16;
-/** By Linux's numbers for the stack, core dumps and open files. */
-const LIMITS: Record<number, number> = { 3: STACK_BYTES, 4: 0, 7: MOST_OPEN_FILES };
+const Resource = { stack: 3, coreDump: 4, files: 7 };
+const LIMITS = { [Resource.stack]: STACK_BYTES, [Resource.coreDump]: 0, [Resource.files]: MOST_OPEN_FILES };
 
-/** A program may lower a limit, to no effect, and cannot raise one. */
+/** A new limit is accepted, so that a program which sets one as a precaution goes on, but it has no effect. */
 function limit({ user }: Kernel, resource: number, wantedAt: number, oldAt: number): number {
   if (resource < 0 || resource >= RESOURCES) fail('EINVAL');
+  if (wantedAt) user.input(wantedAt, 16);
   const most = LIMITS[resource] ?? UNLIMITED;
-  if (wantedAt && BigInt.asUintN(64, user.words(wantedAt, 1)[0]) > BigInt.asUintN(64, BigInt(most))) fail('EPERM');
   if (oldAt) user.setWords(oldAt, [most, most]);
   return 0;
 }

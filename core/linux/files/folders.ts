@@ -1,4 +1,4 @@
-import { type BigIntStats, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { type BigIntStats, existsSync, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, parse, posix, relative, resolve, sep } from 'node:path';
 import { InputError, quote } from '../../../netlist/errors.js';
 import { withFile } from '../../../netlist/files.js';
@@ -90,13 +90,25 @@ export class Folders {
   /** Where a path starts on the host, and the steps from there. */
   private route(path: string, from: string): [start: string, steps: string[]] {
     if (!isAbsolute(path)) return [from, partsOf(path)];
-    const isHostPath = this.named.some(
-      (folder) => folder.path !== sep && (isWithin(path, folder.path) || isWithin(path, folder.spelled)),
-    );
-    const [alias] = this.named
-      .filter(({ guestPath }) => !isHostPath && isWithin(path, guestPath))
-      .sort((a, b) => b.guestPath.length - a.guestPath.length);
-    return alias ? [alias.path, path.slice(alias.guestPath.length).split('/')] : [parse(path).root, partsOf(path)];
+    return this.aliasRoute(path) ?? [parse(path).root, partsOf(path)];
+  }
+
+  /** The guest takes its folder to be `GUEST_FOLDER`, so it makes ../data absolute as /data. This undoes that. */
+  private aliasRoute(path: string): [start: string, steps: string[]] | undefined {
+    const isHostPath = ({ path: real, spelled, guestPath }: NamedFolder): boolean =>
+      (real !== sep && (isWithin(path, real) || isWithin(path, spelled))) ||
+      (guestPath === spelled && isWithin(spelled, path));
+    if (path === '/' || this.named.some(isHostPath)) return undefined;
+    const aliases = this.named.toSorted((a, b) => b.guestPath.length - a.guestPath.length);
+    const above = aliases.find(({ guestPath }) => isWithin(path, guestPath));
+    if (above) {
+      const steps = path.slice(above.guestPath.length).split('/');
+      // The parent folder is the guest's root, and must not hide the host's.
+      const isElsewhere = above.guestPath === '/' && steps.length > 1 && !existsSync(join(above.path, steps[0]));
+      return isElsewhere ? undefined : [above.path, steps];
+    }
+    const below = aliases.find(({ guestPath }) => isWithin(guestPath, path));
+    return below && [resolve(below.spelled, posix.relative(below.guestPath, path)), []];
   }
 
   /** Walks a path a step at a time as Linux does, and never through a folder that the guest cannot see. */
