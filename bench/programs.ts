@@ -21,7 +21,7 @@ export function shippedPrograms(rounds = 1): Program[] {
   return WORKLOADS.map(({ name }) => ({ name, file: join(ROOT, 'workloads/bin', name), args: [String(rounds)] }));
 }
 
-/** Builds those that are not built yet. A round is 20 to 120 million instructions. */
+/** Builds those that are not built yet. A round is 20 to 150 million instructions. */
 export function realPrograms(rounds = 1, names: readonly string[] = REAL_PROGRAMS): Program[] {
   if (names.length > 0) run(process.execPath, [join(ROOT, 'scripts/build-programs.js'), ...names]);
   return names.map((name) => ({ name, file: join(ROOT, 'out/programs', name), args: [String(rounds)] }));

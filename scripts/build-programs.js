@@ -33,6 +33,7 @@ function locate(root, folder) {
 }
 
 function unpackDebian(name, scratch) {
+  runTool('apt-get', ['--version']);
   try {
     runTool('apt-get', ['download', name], scratch);
   } catch (error) {

@@ -15,6 +15,7 @@ KERNEL void build_matrix(void) {
   long count = 0;
   for (uint32_t row = 0; row < ROWS; row++) {
     long total = 0;
+#pragma GCC unroll 8
     for (int link = 0; link < 2 * SHUFFLES; link++) {
       uint32_t column = row * (link & 1 ? BACKWARD : FORWARD)[link / 2] % ROWS;
       long weight = (row + column) * 2654435761u >> 30;
