@@ -86,6 +86,7 @@ function saveBytecode() {
     ['simulate', verilog, '--random', '2'],
     ['simulate', bench, '--random', '2', '--delays', 'zero'],
     ['equiv', bench, aiger],
+    ['run', 'matrix', '--config', 'functional', '--max-instructions', '1M'],
   ];
   const script = `process.on('exit', (await import(${JSON.stringify(pathToFileURL(MAIN))})).saveBytecode)`;
   try {

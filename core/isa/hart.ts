@@ -38,7 +38,7 @@ export class Hart {
       doubles: new Float64Array(buffer, REGISTERS.base, STATE_BYTES / 8),
       singles: new Float32Array(buffer, REGISTERS.base, STATE_BYTES / 4),
     };
-    this.reportedAddress = new Int32Array(buffer, ADDRESS.base, 2);
+    this.reportedAddress = new Int32Array(buffer, ADDRESS.base, 1);
     this.engine = new Engine(memory, options);
     this.code = this.engine.code;
     this.step = this.engine.interpreter.step;
@@ -65,12 +65,11 @@ export class Hart {
 
   /** After a bad fetch, load or store, or a misaligned atomic: the address at fault, unsigned. */
   get faultAddress(): bigint {
-    const { pc, reportedAddress } = this;
-    if (this.lastFault !== Outcome.badFetch)
-      return (BigInt(reportedAddress[1] >>> 0) << 32n) | BigInt(reportedAddress[0] >>> 0);
+    const { pc, memory } = this;
+    if (this.lastFault !== Outcome.badFetch) return new DataView(memory.wasm.buffer).getBigUint64(ADDRESS.base, true);
     const { kind, sourceA, immediate } = this.fetch(pc);
     if (kind === Kind.indirect) return BigInt.asUintN(64, this.register(sourceA) + BigInt(immediate)) & ~1n;
-    return BigInt.asUintN(64, BigInt(pc & 1 || !this.memory.allows(pc, 2, EXECUTE) ? pc : pc + 2));
+    return BigInt.asUintN(64, BigInt(pc & 1 || !memory.allows(pc, 2, EXECUTE) ? pc : pc + 2));
   }
 
   /** Never throws: where there is nothing to execute, the instruction's kind is `illegal`. */

@@ -5,8 +5,6 @@ const WORDS = RECORDS.pc.stride / 4;
 const [FIELDS, IMMEDIATE, HEAT] = [RECORDS.fields, RECORDS.immediate, RECORDS.heat].map(
   ({ base }) => (base - RECORDS.pc.base) >> 2,
 );
-/** No instruction has an odd pc. */
-const EMPTY = 1;
 
 const slotOf = (pc: number): number => ((pc >> 1) & (RECORD_COUNT - 1)) * WORDS;
 
@@ -17,7 +15,7 @@ export class Records {
   constructor(buffer: ArrayBuffer) {
     this.words = new Int32Array(buffer, RECORDS.pc.base, RECORD_COUNT * WORDS);
     // Untouched memory would pass for the record of pc 0.
-    this.words[0] = EMPTY;
+    this.delete(0);
   }
 
   has(pc: number): boolean {
@@ -33,7 +31,8 @@ export class Records {
   }
 
   delete(pc: number): void {
-    if (this.has(pc)) this.words[slotOf(pc)] = EMPTY;
+    // That pc belongs in another slot, so nothing matches it here.
+    if (this.has(pc)) this.words[slotOf(pc)] = pc + 2;
   }
 
   heat(pc: number): number {

@@ -155,6 +155,11 @@ test.for([0, 1, 399, 400, 65_535, 65_536, 65_537, 1_000_003])('a run of %i stops
   expect(hart.register(A0)).toBe(BigInt(Math.ceil(most / 3)));
 });
 
+test.each([0, 1, 3, -2])('a run from pc %i is a bad fetch there', (pc) => {
+  const hart = Object.assign(newHart(), { pc });
+  expect([hart.run(1000), hart.pc, hart.retired]).toEqual([Outcome.badFetch, pc, 0]);
+});
+
 test('more code than is kept decoded runs all the same', () => {
   const count = 300_000;
   const hart = load(newHart(), new Uint8Array(new Int32Array(count).fill(addition(1)).buffer));
