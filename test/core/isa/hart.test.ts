@@ -1,25 +1,14 @@
-import { readFileSync } from 'node:fs';
 import { type TestContext, describe, expect, test } from 'vitest';
 import { decode } from '../../../core/isa/decode.js';
 import { type Hart, Outcome } from '../../../core/isa/hart.js';
 import { Kind } from '../../../core/isa/instruction.js';
 import { EXECUTE, PAGE, READ, WRITE } from '../../../core/isa/memory.js';
-import { needPeers, scratch } from '../../support/outside.js';
-import { DATA, TEXT, load, newHart, stateOf, stepThrough } from './support.js';
+import { DATA, TEXT, assemble, load, newHart, stateOf, stepThrough } from './support.js';
 
-const [AS, OBJCOPY] = ['riscv64-linux-gnu-as', 'riscv64-linux-gnu-objcopy'];
 const [A0, A1, A2] = [10, 11, 12];
 const ALL = READ | WRITE | EXECUTE;
 /** `addi a0, a0, step` */
 const addition = (step: number) => 0x50513 | (step << 20);
-
-function assemble(context: TestContext, source: string) {
-  needPeers(context, AS, OBJCOPY);
-  const { run, path } = scratch({ 'code.s': `.option norvc; .option norelax\n${source}\n` });
-  expect(run(AS, '-march=rv64gc', 'code.s', '-o', 'code.o').stderr).toBe('');
-  run(OBJCOPY, '-O', 'binary', 'code.o', 'code');
-  return readFileSync(path('code'));
-}
 
 /** Regions are made between slices, so short runs get there sooner. */
 function runInSlices(hart: Hart, most: number) {

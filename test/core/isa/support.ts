@@ -1,12 +1,25 @@
+import { readFileSync } from 'node:fs';
+import { type TestContext, expect } from 'vitest';
 import type { EngineOptions } from '../../../core/isa/engine.js';
 import { Hart } from '../../../core/isa/hart.js';
 import { EXECUTE, GuestMemory, PAGE, READ, WRITE } from '../../../core/isa/memory.js';
 import { range } from '../../../netlist/collections.js';
+import { needPeers, scratch } from '../../support/outside.js';
+
+const [AS, OBJCOPY] = ['riscv64-linux-gnu-as', 'riscv64-linux-gnu-objcopy'];
 
 export const TEXT = 0x10000;
 /** Two writable pages, then one that can only be read, between holes. */
 export const DATA = 0x200000;
 export const DATA_BYTES = 3 * PAGE;
+
+export function assemble(context: TestContext, source: string) {
+  needPeers(context, AS, OBJCOPY);
+  const { run, path } = scratch({ 'code.s': `.option norvc; .option norelax\n${source}\n` });
+  expect(run(AS, '-march=rv64gc', 'code.s', '-o', 'code.o').stderr).toBe('');
+  run(OBJCOPY, '-O', 'binary', 'code.o', 'code');
+  return readFileSync(path('code'));
+}
 
 export function load(hart: Hart, text: Uint8Array, access = READ | EXECUTE) {
   const { memory } = hart;
