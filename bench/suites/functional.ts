@@ -24,7 +24,12 @@ function compare(program: Program): { command: number; qemu: number; running: nu
     },
     () => runUnderQemu(program, { singleStep: true }).seconds,
   ]);
-  return { command, qemu, running: median(results.map(({ seconds }) => seconds)), instructions: results[0].instructions };
+  return {
+    command,
+    qemu,
+    running: median(results.map(({ seconds }) => seconds)),
+    instructions: results[0].instructions,
+  };
 }
 
 export default {
