@@ -1,4 +1,5 @@
 // The whole `run` command on the default core, against QEMU translating one instruction at a time.
+import { readFileSync } from 'node:fs';
 import { type Suite, expectSame, gatewright, median } from '../harness.js';
 import { QEMU, REAL_PROGRAMS, realPrograms, runUnderQemu, shippedPrograms } from '../programs.js';
 
@@ -9,8 +10,20 @@ interface Result {
   readonly ipc: number;
 }
 
+/** The user and system time of the programs that have ended, which Linux gives in hundredths of a second. */
+function childSeconds(): number {
+  const [user, system] = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ').slice(13, 15);
+  return (Number(user) + Number(system)) / 100;
+}
+
+/** A run of minutes and one of a moment get different shares of a busy machine, so wall time would not compare them. */
+function withCpuTime<Value>(action: () => Value): [Value, number] {
+  const start = childSeconds();
+  return [action(), childSeconds() - start];
+}
+
 export default {
-  title: 'The out-of-order core',
+  title: 'The out-of-order core: processor time of the whole command',
   peers: [QEMU],
   run({ full, wants, report }) {
     const programs = [
@@ -20,13 +33,14 @@ export default {
     for (const { name, file } of programs) {
       const program = { name, file, args: [] };
       // Ours takes long enough to even out a busy spell, so only QEMU is repeated, before it and after.
-      const qemu = [runUnderQemu(program, { singleStep: true })];
-      const { seconds, result } = gatewright<Result>(['run', file]);
-      while (qemu.length < 3) qemu.push(runUnderQemu(program, { singleStep: true }));
-      expectSame(`the output of ${name}`, result.stdout, qemu[0].stdout);
+      const peer = (): [string, number] => withCpuTime(() => runUnderQemu(program, { singleStep: true }).stdout);
+      const before = [peer(), peer()];
+      const [result, seconds] = withCpuTime(() => gatewright<Result>(['run', file]).result);
+      const qemu = [...before, peer(), peer(), peer()];
+      expectSame(`the output of ${name}`, result.stdout, qemu[0][0]);
 
       const { instructions, wrongPathInstructions, ipc } = result;
-      const peerSeconds = median(qemu.map((each) => each.seconds));
+      const peerSeconds = median(qemu.map(([, each]) => each));
       report({
         work: `${name}, ${(instructions / 1e6).toFixed(0)} M instructions`,
         ours: seconds,

@@ -1,6 +1,6 @@
 import { Kind } from '../isa/instruction.js';
 import { type Op, Overlap } from './op.js';
-import { type Window, after, before, bitsFor } from './window.js';
+import { FIRST_POSITION, type Window, after, before, bitsFor } from './window.js';
 
 const FILTER_SIZE = 4096;
 const filterIndex = (address: number): number => (address >> 3) & (FILTER_SIZE - 1);
@@ -9,8 +9,8 @@ const writes = (op: Op): boolean => op.bytes !== 0 && op.instruction.kind !== Ki
 
 /** The loads, stores and atomics in flight, in program order. It finds the store on which each load depends. */
 export class AccessOrder {
-  head = 0;
-  tail = 0;
+  head = FIRST_POSITION;
+  tail = FIRST_POSITION;
   declare private readonly slots: Int32Array;
   /** The bytes that each writes, from first to last. For a load the last is -1. */
   declare private readonly firstWritten: Int32Array;

@@ -5,7 +5,7 @@ import { AccessOrder } from './access-order.js';
 import type { Counters } from './counters.js';
 import { Cause, type Op, Overlap, Stage, ifAfter } from './op.js';
 import type { Renamer } from './rename.js';
-import { type Window, after, isOlder } from './window.js';
+import { FIRST_POSITION, type Window, after, isOlder } from './window.js';
 import type { Writeback } from './writeback.js';
 
 /** By the depth from which a load is served. */
@@ -46,7 +46,7 @@ class SlotList {
 export class LoadStoreQueue {
   declare private readonly order: AccessOrder;
   /** Every store before this position has its address. */
-  private known = 0;
+  private known = FIRST_POSITION;
   /** Tried in every cycle. */
   declare private readonly waiting: SlotList;
   /** Misses, tried in turn as miss registers fall free. */

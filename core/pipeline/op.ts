@@ -69,6 +69,7 @@ export class Op implements Branch {
   overlap: number = Overlap.none;
   /** The position of the store that it overlaps. */
   store = 0;
+  // With `declare`, a field never holds undefined, so the engine need not check it. All the hot classes do this.
   declare readonly slot: number;
   declare instruction: Instruction;
 

@@ -6,15 +6,18 @@ export const after = (position: number): number => (position + 1) | 0;
 export const before = (position: number): number => (position - 1) | 0;
 export const isOlder = (position: number, other: number): boolean => ((position - other) | 0) < 0;
 
+/** Just short of the wrap, so that every test passes it. */
+export const FIRST_POSITION = 2 ** 31 - 300;
+
 /** The bits that number `count` things. */
 export const bitsFor = (count: number): number => Math.max(1, 32 - Math.clz32(count - 1));
 
 /** Every instruction in flight, as a ring: the reorder buffer from `head` to `dispatched`, then the front end. */
 export class Window {
   declare readonly ops: readonly Op[];
-  head = 0;
-  dispatched = 0;
-  tail = 0;
+  head = FIRST_POSITION;
+  dispatched = FIRST_POSITION;
+  tail = FIRST_POSITION;
 
   constructor(slotBits: number, filler: Instruction) {
     this.ops = Array.from({ length: 1 << slotBits }, (_, slot) => new Op(slot, filler));

@@ -47,8 +47,9 @@ export function checked<Schema extends z.ZodType>(schema: Schema, data: unknown,
 
 export function checkVersion(version: unknown, latest: number, location?: SourceLocation): void {
   if (version === latest) return;
-  const isLater = typeof version === 'number' && version > latest;
-  throw new InputError(isLater ? `version ${version} needs a later Gatewright` : `version must be ${latest}`, location);
+  if (typeof version === 'number' && version > latest)
+    throw new InputError(`version ${version} needs a later Gatewright`, location);
+  throw new InputError(`version must be ${latest}${typeof version === 'string' ? ', without quotes' : ''}`, location);
 }
 
 function plain(value: Json): unknown {

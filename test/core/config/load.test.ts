@@ -50,6 +50,7 @@ test.for([
   ['{\n"issueQueue": 32 }', ':2: issueQueue must be an object'],
   ['{\n"base": "lage" }', ":2: unknown preset 'lage'. Did you mean 'large'?"],
   ['{\n"version": 2 }', ':2: version 2 needs a later Gatewright'],
+  ['{\n"version": "1" }', ':2: version must be 1, without quotes'],
   ['{\n"format": "gatewright-technology" }', ':2: it is not a core configuration'],
   ['{\n"dataCache": {\n"ways": 3 } }', ':3: dataCache has 512 lines in 3 ways'],
   ['{\n"width": 2,\n"width": 3 }', ":3: 'width' appears twice"],

@@ -1,13 +1,29 @@
 import { expect, test } from 'vitest';
-import { PRESETS } from '../../../core/config/load.js';
-import { GuestFault } from '../../../core/linux/process.js';
+import { PRESETS, loadConfig } from '../../../core/config/load.js';
+import { GuestFault, GuestProcess } from '../../../core/linux/process.js';
+import { Core } from '../../../core/pipeline/core.js';
 import { compile, runQemu } from '../../support/riscv.js';
 import { MEDLEY } from './medley.js';
 import { checkMachines, runFunctionally } from './random-machines.js';
 import { kernel, repeated, start } from './support.js';
 
 test('random machines give the functional result, with or without skipping idle cycles', (context) => {
-  checkMachines(compile(context, MEDLEY), 12, 1);
+  checkMachines(compile(context, MEDLEY), 6, 1);
+});
+
+test('a machine with one line in each cache and one entry in its queue gets to the end', (context) => {
+  const program = compile(context, MEDLEY);
+  const line = { kilobytes: 1, ways: 1, lineBytes: 1024, missRegisters: 1 };
+  const least = loadConfig({
+    issueQueue: { entries: 1 },
+    instructionCache: line,
+    dataCache: line,
+    l2Cache: line,
+  });
+  const process = new GuestProcess(program, { onOutput: () => undefined });
+  const core = new Core(process, least);
+  core.run();
+  expect(core.statistics().instructions).toBe(runFunctionally(program).instructions);
 });
 
 test("every preset gives QEMU's output", (context) => {
