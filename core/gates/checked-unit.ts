@@ -27,12 +27,10 @@ export interface UnitResult extends Partial<TimedResult> {
   readonly design: string;
   readonly parameters: ParameterValues;
   readonly engine: UnitEngine['name'];
-  /** Every cycle since the warm-up, whether it was run or was sure to repeat the one before. */
+  /** Every cycle since the statistics were reset, whether it was run or was sure to repeat the one before. */
   readonly checkedCycles: number;
   /** Those of them that were run. */
   readonly evaluatedCycles: number;
-  /** Checked as well, but left out of the rest. */
-  readonly warmUpCycles: number;
   readonly notes: readonly string[];
 }
 
@@ -130,7 +128,6 @@ export class CheckedUnit {
       engine: engine.name,
       checkedCycles: this.cycles - warmUpCycles,
       evaluatedCycles,
-      warmUpCycles,
       ...timed,
       notes: timed?.notes ?? (isSlow ? [NOT_COMPILED] : []),
     };

@@ -1,6 +1,6 @@
 /** The first output in which a unit's gates left the behavioural model. Values are written as in a vector file. */
 export interface Difference {
-  /** From 0, counting the warm-up: the row of the run's vector file. */
+  /** From the core's first, which is 0: the row of the run's vector file. */
   readonly cycle: number;
   readonly signal: string;
   readonly expected: string;

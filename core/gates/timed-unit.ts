@@ -12,7 +12,7 @@ export interface TimedResult {
   /** In a mean cycle. Absent under delays that have no loads. */
   readonly energy?: EnergyResult;
   readonly settling: SettlingResult;
-  /** The first hundred timing checks that failed, and how many did in all, the warm-up included. */
+  /** The first hundred timing checks that failed, and how many did in all, since the unit's reset. */
   readonly violations: readonly Violation[];
   readonly violationCount: number;
   readonly notes: readonly string[];

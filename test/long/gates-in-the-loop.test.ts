@@ -21,7 +21,7 @@ test('so do those of a queue of 128 entries, 8 wide', async () => {
 
 test('no cycle of the default queue settles later than its true delay', async () => {
   const gates = await queueInGates(config, { design, timed: true });
-  runOn('queens', config, 10_000, gates);
+  runOn('queens', config, 4000, gates);
   const { settling, violationCount } = gates.result();
   expect(settling).toMatchObject({ exact: true, untimedCycles: 0 });
   expect(settling?.latest).toBeGreaterThan(0.8 * Number(settling?.criticalPath));

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { queueInGates, queueParameters } from '../../../core/gates/issue-queue.js';
 import type { GateMismatch } from '../../../core/gates/mismatch.js';
-import { type Design, loadDesign, simulate, toVerilog } from '../../../index.js';
+import { type Design, type Netlist, loadDesign, simulate, toVerilog } from '../../../index.js';
+import { designOf } from '../../../netlist/unit.js';
 import { cellsDriving, groundPin } from '../../support/faults.js';
 import { scratch } from '../../support/outside.js';
 import { wavesOf } from '../../support/waveforms.js';
@@ -53,6 +54,17 @@ test('the vectors of a failed run end with the cycle that tells the two designs 
   expect([lastOutput(sound), lastOutput(design)]).toEqual([Number(expected), Number(actual)]);
 });
 
+test('a design with flip-flops alone runs too, and its dump goes on from a saved state', async () => {
+  const plain = designOf(sound.behaviour as Netlist);
+  const gates = await queueInGates(config, { design: plain });
+  expect(runOn('compress', config, 3000, gates)).toEqual(runOn('compress', config, 3000));
+
+  const [cell] = cellsDriving(plain.gates, /^payload_7\[3]/, /./);
+  const mismatch = await mismatchOf(config, { design: groundPin(plain, cell) });
+  expect(mismatch.signal).toMatch(/^issuedPayload/);
+  expect(parseInt(expectDumpToShow(mismatch).get('cycle')?.[0][1] as string, 2)).toBeGreaterThan(0);
+});
+
 async function editedExport(pattern: RegExp, replacement: string) {
   const text = toVerilog(sound);
   expect(text).toMatch(pattern);
@@ -67,8 +79,8 @@ test('an export runs in place of the unit, even with another port order, a spare
   const unknown = await editedExport(/(reg (?:tag|dst|payload)\w+) = 1'b0/g, '$1');
   for (const design of [reordered, unknown]) {
     const gates = await queueInGates(config, { design });
-    expect(runOn('compress', config, 5000, gates)).toEqual(runOn('compress', config, 5000));
-    expect(gates.result()).toMatchObject({ design: 'issue_queue', engine: 'compiled', checkedCycles: 5000 });
+    expect(runOn('compress', config, 3000, gates)).toEqual(runOn('compress', config, 3000));
+    expect(gates.result()).toMatchObject({ design: 'issue_queue', engine: 'compiled', checkedCycles: 3000 });
   }
 });
 

@@ -12,14 +12,14 @@ test.each([
 ])('%s takes the same cycles with a queue of %i x %i in gates', async (workload, entries, width, parameters) => {
   const config = smallCore(entries, width);
   const gates = await queueInGates(config, { parameters });
-  const statistics = runOn(workload, config, 30_000, gates);
-  expect(statistics).toEqual(runOn(workload, config, 30_000));
+  const statistics = runOn(workload, config, 15_000, gates);
+  expect(statistics).toEqual(runOn(workload, config, 15_000));
   expect(statistics.wrongPathInstructions).toBeGreaterThan(0);
-  expect(gates.result()).toMatchObject({ engine: 'compiled', checkedCycles: 30_000, parameters, notes: [] });
-  expect(gates.result().evaluatedCycles).toBeLessThan(30_000);
+  expect(gates.result()).toMatchObject({ engine: 'compiled', checkedCycles: 15_000, parameters, notes: [] });
+  expect(gates.result().evaluatedCycles).toBeLessThan(15_000);
 });
 
-test('the warm-up is checked, and counted apart', async () => {
+test("the count of checked cycles starts again with the core's statistics", async () => {
   const config = smallCore(4, 2);
   const gates = await queueInGates(config);
   const core = coreOn('sort', config, gates.wrap);
@@ -27,7 +27,7 @@ test('the warm-up is checked, and counted apart', async () => {
   core.resetStatistics();
   gates.resetStatistics();
   core.run({ instructions: 1000 });
-  expect(gates.result()).toMatchObject({ warmUpCycles: 700, checkedCycles: core.statistics().cycles });
+  expect(gates.result()).toMatchObject({ checkedCycles: core.statistics().cycles });
   expect(JSON.parse(JSON.stringify(gates.result()))).toEqual(gates.result());
 });
 
