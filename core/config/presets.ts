@@ -40,8 +40,9 @@ function preset(name: string, summary: string, changes: ConfigChanges): Preset {
 
 export const PRESETS: readonly Preset[] = freeze(
   [
-    preset('default', "4 wide with a 64-entry queue: Sakai's NORMAL", {}),
-    preset('functional', 'no timing: only runs the program', { model: 'functional' }),
+    preset('default', '4 wide with 4 ALUs and a 64-entry queue', { units: { alu: 4 } }),
+    preset('functional', 'no timing: only runs the program', { model: 'functional', units: { alu: 4 } }),
+    preset('normal', "4 wide with 2 ALUs: Sakai's NORMAL", {}),
     preset('large', "8 wide with 4 ALUs: Sakai's LARGE", { width: 8, units: { alu: 4 } }),
     preset('very-large', "8 wide with twice the units: Sakai's VERY_LARGE", {
       width: 8,

@@ -32,10 +32,10 @@ describe('independent operations', () => {
     }
   });
 
-  test('of four classes fill the default machine', (context) => {
+  test('of four classes fill a machine that has two ALUs', (context) => {
     const mix = 'add a0, a1, a2\nmul a3, a1, a2\nld a4, 0(sp)\nfadd.d f1, f2, f3';
     const program = kernel(context, repeated(1000, mix));
-    expect(measure(program, 'default', { ...IDEAL_FETCH, 'dataCache.perfect': true }, 400, COUNT).ipc).toBe(4);
+    expect(measure(program, 'normal', { ...IDEAL_FETCH, 'dataCache.perfect': true }, 400, COUNT).ipc).toBe(4);
   });
 
   // Issue is counted, since commit comes in bursts: a full queue without age logic starves its last entries.

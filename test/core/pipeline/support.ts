@@ -33,6 +33,7 @@ export function measure(program: string, preset: string, settings: Settings, war
 /** Machines that differ in every figure that the manual's formulas use. */
 export const MACHINES: [preset: string, settings: Settings][] = [
   ['default', {}],
+  ['normal', {}],
   ['prescheduling', {}],
   [
     'default',
