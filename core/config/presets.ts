@@ -13,7 +13,7 @@ const NORMAL: CoreConfig = {
   model: 'out-of-order',
   width: 4,
   reorderBuffer: { entries: 128 },
-  issueQueue: { entries: 64 },
+  issueQueue: { entries: 64, order: 'random' },
   loadStoreQueue: { entries: 64, ordering: 'conservative' },
   registers: { integer: 128, float: 128 },
   units: { alu: 2, multiply: 1, memory: 2, float: 2 },

@@ -35,7 +35,7 @@ export const CONFIG = section({
   model: oneOf('out-of-order', 'functional'),
   width: whole(1, 32),
   reorderBuffer: section({ entries: whole(1, 8192) }),
-  issueQueue: section({ entries: whole(1, 4096) }),
+  issueQueue: section({ entries: whole(1, 4096), order: oneOf('random', 'shift') }),
   loadStoreQueue: section({ entries: whole(1, 8192), ordering: oneOf('conservative', 'perfect') }),
   registers: section({ integer: registers, float: registers }),
   units: section({ alu: unitCount, multiply: unitCount, memory: unitCount, float: unitCount }),

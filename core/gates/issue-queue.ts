@@ -34,6 +34,8 @@ export interface QueueGates {
 
 function shapeOf(config: CoreConfig): QueueShape {
   if (config.model === 'functional') throw new InputError('the functional model has no issue queue and no clock');
+  const { order } = config.issueQueue;
+  if (order !== 'random') throw new InputError(`issueQueue.order is ${order}, and only a random queue has a netlist`);
   return queueShape(config);
 }
 

@@ -4,6 +4,7 @@ import type { GuestProcess } from '../linux/process.js';
 import { createPredictor } from '../predictors/create.js';
 import type { IssueQueue, QueueShape } from '../queues/queue.js';
 import { RandomQueue } from '../queues/random-queue.js';
+import { ShiftQueue } from '../queues/shift-queue.js';
 import { Commit } from './commit.js';
 import { Counters } from './counters.js';
 import { Dispatch } from './dispatch.js';
@@ -21,6 +22,8 @@ import { Window, bitsFor } from './window.js';
 import { Writeback } from './writeback.js';
 
 export type { CacheStatistics, CoreStatistics } from './statistics.js';
+
+const QUEUES = { random: RandomQueue, shift: ShiftQueue };
 
 export interface CoreOptions {
   /** Puts something else, such as gates, in the behavioural queue's place. */
@@ -75,7 +78,7 @@ export class Core {
     const { counters } = this;
     const shape = queueShape(config);
     const renamer = new Renamer(config.registers);
-    const behaviour = new RandomQueue(shape);
+    const behaviour = new QUEUES[config.issueQueue.order](shape);
     const queue = (this.queue = options.wrapQueue?.(behaviour) ?? behaviour);
     const window = (this.window = new Window(shape.payloadBits, hart.fetch(hart.pc)));
     const trace = (this.trace = options.trace && new Trace(options.trace, window.ops.length, renamer));

@@ -12,6 +12,16 @@ export class Group {
   taken = 0;
   bothReady = 0;
   lacksThird = 0;
+
+  release(granted: number): void {
+    this.bothReady &= ~granted;
+    this.valid &= ~granted;
+  }
+
+  endCycle(): void {
+    this.taken = this.valid |= this.fresh;
+    this.fresh = 0;
+  }
 }
 
 /** One source of an entry. While it waits, it is in its tag's list. */

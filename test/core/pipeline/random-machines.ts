@@ -22,6 +22,7 @@ export const machines: fc.Arbitrary<Settings> = fc.record({
   width: size(1, 9),
   'reorderBuffer.entries': fc.oneof(size(1, 12), fc.integer({ min: 30, max: 300 })),
   'issueQueue.entries': size(1, 100),
+  'issueQueue.order': fc.constantFrom('random', 'random', 'shift'),
   'loadStoreQueue.entries': size(1, 40),
   'loadStoreQueue.ordering': fc.constantFrom('conservative', 'perfect'),
   ...each('registers', 'integer float', size(33, 200)),

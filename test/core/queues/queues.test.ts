@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NO_ENTRY } from '../../../core/queues/queue.js';
 import { RandomQueue } from '../../../core/queues/random-queue.js';
+import { ShiftQueue } from '../../../core/queues/shift-queue.js';
 
 const tag = fc.integer({ min: 1, max: 15 });
 const cycle = fc.record({
@@ -13,14 +14,17 @@ const cycle = fc.record({
   freeUnits: fc.array(fc.nat(2), { minLength: 4, maxLength: 4 }),
 });
 
-test('the queue grants what a scan of a plain list would, and withholds no more than it must', () => {
+test.each([
+  ['by position', RandomQueue],
+  ['by age', ShiftQueue],
+])('a queue grants what a scan of a plain list %s would, and withholds no more than it must', (order, Queue) => {
   const cycles = fc.array(cycle, { minLength: 60, maxLength: 60 });
   const agrees = fc.property(
     fc.constantFrom(1, 5, 32, 33, 70),
     fc.constantFrom(2, 8),
     cycles,
     (entries, width, all) => {
-      const queue = new RandomQueue({ entries, width, tagBits: 4, payloadBits: 10 });
+      const queue = new Queue({ entries, width, tagBits: 4, payloadBits: 10 });
       const list = new Array<{ wants: number[]; unit: number; id: number; born: number } | undefined>(entries);
       let ids = 0;
       all.forEach(({ arrivals, tags, kills, freeUnits }, now) => {
@@ -40,7 +44,9 @@ test('the queue grants what a scan of a plain list would, and withholds no more 
         const left = [...freeUnits];
         const grants: number[][] = [];
         const withheld = new Int32Array(Math.ceil(entries / 32));
-        for (const [entry, held] of list.entries()) {
+        const scan = [...list.entries()];
+        if (order === 'by age') scan.sort(([, a], [, b]) => (a?.id ?? 0) - (b?.id ?? 0));
+        for (const [entry, held] of scan) {
           if (!held) continue;
           const [a, b, c] = (held.wants = held.wants.map((wanted) => (tags.includes(wanted) ? 0 : wanted)));
           const asks = !a && !b && held.born < now && grants.length < width;
