@@ -30,7 +30,7 @@ const REASONS: readonly [names: RegExp, reason: string][] = [
     /^(socket|bind|listen|accept|connect|[gs]etsock|getpeer|send[tm]|recv|shutdown)/,
     'A program has no sockets or network',
   ],
-  [/^(timer|[gs]etitimer)/, 'A program has no timers or alarms'],
+  [/^timer/, 'A program has no POSIX timers'],
 ];
 
 export function callNumbered(number: number): SystemCall | undefined {

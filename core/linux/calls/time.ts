@@ -30,6 +30,7 @@ const Futex = {
   realClock: 256,
 };
 const CHILDREN = -1;
+const TIMER_BYTES = 32;
 
 export const timeWords = (nanoseconds: bigint): bigint[] => [nanoseconds / NANOSECONDS, nanoseconds % NANOSECONDS];
 const microsecondWords = (nanoseconds: bigint): bigint[] => [
@@ -93,6 +94,17 @@ export const TIME_CALLS: SystemCalls = {
     if (Math.abs(who) > 1) fail('EINVAL');
     user.blank(address, 144);
     if (who !== CHILDREN) user.setWords(address, [...microsecondWords(clock.busy), 0, 0, space.peakBytes / 1024]);
+    return 0;
+  },
+  // Most are watchdogs. To fire one, every model would have to stop at the same instruction.
+  setitimer({ user, warnings }, _which, newAt, oldAt) {
+    if (newAt && user.words(newAt, 4).some((word, index) => index >= 2 && word !== 0n))
+      warnings.add('timer', 'the program set an alarm or timer, which never goes off here');
+    if (oldAt) user.blank(oldAt, TIMER_BYTES);
+    return 0;
+  },
+  getitimer({ user }, _which, address) {
+    user.blank(address, TIMER_BYTES);
     return 0;
   },
   futex,

@@ -128,7 +128,7 @@ describe('faults', () => {
     ['thread', /unsupported system call clone3? \((220|435)\) at pc .*clone.*cannot start threads or fork/],
     ['fork', /unsupported system call clone \(220\) at pc .*Fork/],
     ['socket', /unsupported system call socket \(198\) at pc .*socket.*no sockets/],
-    ['alarm', /setitimer \(103\).*no timers/],
+    ['timer', /timer_create \(107\).*no POSIX timers/],
     ['deadlock', /futex \(98\).*deadlocked/],
     ['pause', /ppoll \(73\).*wait for ever/],
   ] as const)('%s', ([command, message], context) => {

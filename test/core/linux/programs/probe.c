@@ -132,7 +132,7 @@ static long act(char ***rest) {
   if (IS("thread")) return pthread_create(&thread, NULL, (void *(*)(void *))descend, NULL);
   if (IS("fork")) return fork();
   if (IS("socket")) return socket(AF_UNIX, SOCK_STREAM, 0);
-  if (IS("alarm")) return alarm(1);
+  if (IS("timer")) return syscall(107, 0, 0, 0);
   if (IS("pause")) return pause();
   abort();
 }
