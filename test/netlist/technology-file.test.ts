@@ -32,7 +32,7 @@ test.each([
 });
 
 test.each([
-  ['"volts": 0.9', '"volts": "0.9"', "supply.volts must be a number from 0.05 to 20, not '0.9'"],
+  ['"volts": 0.9', '"volts": "0.9"', "supply.volts must be a number from 0.05 to 20, not the text '0.9'"],
   ['"rowScale": 1', '"rowScale": -1', "geometry.rowScale must be a number from 0 to 100, not '-1'"],
   ['"ohmsPerMicron"', '"ohmPerMicron"', "unknown key 'ohmPerMicron'. Did you mean 'ohmsPerMicron'?"],
   ['"nmos": "nmos"', '"nmos": "n\\n.control"', 'spice.nmos must be a letter and then'],
