@@ -2,7 +2,8 @@
 export * from './rtl/index.js';
 export { catalogue } from './generators/catalogue.js';
 export { type LoadOptions, loadDesign } from './load/design.js';
-export { type ProgramOptions, runProgram } from './core/run.js';
+export { runProgram } from './core/run.js';
+export type { ProgramOptions } from './core/run-options.js';
 export type { ProgramResult } from './core/run-result.js';
 export { type CoreConfig, formatConfig, loadConfig } from './core/config/load.js';
 export { type StudyOptions, type StudyResult, type StudyRow, runStudy } from './studies/run.js';

@@ -1,4 +1,4 @@
-export const EXIT = { done: 0, failed: 1, badInput: 2, undecided: 3, internalError: 70 } as const;
+export const EXIT = { done: 0, failed: 1, badInput: 2, undecided: 3, internalError: 70, interrupted: 130 } as const;
 
 /** What a command has to say, in both forms. */
 export interface Outcome {

@@ -22,12 +22,16 @@ function writeAll(descriptor: number, bytes: Uint8Array): void {
 /** Passes a program's output on as it comes, and keeps the line of progress out of its way. */
 export class ProgramOutput {
   private isMidLine = false;
+  /** Standard error may have been sent to the same pipe or file as standard output. */
+  private isPipeMidLine = false;
 
   readonly write = (stream: 'stdout' | 'stderr', bytes: Uint8Array): void => {
     if (bytes.length === 0) return;
     if (process.stderr.isTTY && !this.isMidLine) process.stderr.write(CLEAR_LINE);
     writeAll(DESCRIPTORS[stream], bytes);
-    if (stream === 'stderr' || process.stdout.isTTY) this.isMidLine = bytes.at(-1) !== NEWLINE;
+    const isOpen = bytes.at(-1) !== NEWLINE;
+    if (stream === 'stderr' || process.stdout.isTTY) this.isMidLine = isOpen;
+    else this.isPipeMidLine = isOpen;
   };
 
   between(onProgress: ProgressOptions['onProgress']): ProgressOptions['onProgress'] {
@@ -35,7 +39,6 @@ export class ProgramOutput {
   }
 
   endLine(): void {
-    if (this.isMidLine) process.stderr.write('\n');
-    this.isMidLine = false;
+    if (this.isMidLine || (this.isPipeMidLine && !process.stderr.isTTY)) process.stderr.write('\n');
   }
 }

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
+import { isatty } from 'node:tty';
 
 const STOPPING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -18,5 +19,31 @@ export async function uninterrupted(work: () => void): Promise<void> {
     await setImmediate();
     for (const signal of STOPPING_SIGNALS) process.off(signal, note);
     if (received) process.kill(process.pid, received);
+  }
+}
+
+/** Turns Ctrl-C into an abort, for work that has something to show when it is stopped. */
+export class Interruption {
+  private readonly controller = new AbortController();
+  private readonly abort = (): void => this.controller.abort();
+  readonly signal = this.controller.signal;
+
+  listen(): void {
+    process.once('SIGINT', this.abort);
+  }
+
+  stopListening(): void {
+    process.off('SIGINT', this.abort);
+  }
+
+  /** No listener runs while a read waits for the keyboard, so then Ctrl-C ends the process by itself. */
+  whileWaiting<T>(read: () => T): T {
+    if (!isatty(0)) return read();
+    this.stopListening();
+    try {
+      return read();
+    } finally {
+      this.listen();
+    }
   }
 }

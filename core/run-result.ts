@@ -25,7 +25,7 @@ export interface Fault {
 /** The functional model has no timing: its `cycles`, `ipc` and `mispredictions` are 0, and other statistics absent. */
 export interface ProgramResult extends Partial<CoreStatistics> {
   readonly program: string;
-  readonly stoppedBy: 'exit' | 'instructions' | 'cycles' | 'fault' | 'mismatch';
+  readonly stoppedBy: 'exit' | 'instructions' | 'cycles' | 'fault' | 'mismatch' | 'abort';
   /** The status that a shell would show, or null if the program had not ended. */
   readonly exitCode: number | null;
   /** The signal that ended it, such as SIGABRT. */

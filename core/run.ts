@@ -1,77 +1,13 @@
 import { DEFAULTS } from '../netlist/defaults.js';
-import { InputError, quote, unknownName } from '../netlist/errors.js';
-import type { ParameterValues } from '../netlist/parameters.js';
-import type { ProgressOptions } from '../netlist/progress.js';
-import type { DelayChoice } from '../netlist/technology/built-in.js';
-import type { Design } from '../netlist/unit.js';
-import { type ConfigObject, type CoreConfig, type Settings, loadConfig } from './config/load.js';
+import { InputError } from '../netlist/errors.js';
+import { type CoreConfig, loadConfig } from './config/load.js';
 import type { QueueChoice, QueueGates } from './gates/issue-queue.js';
 import { GateMismatch } from './gates/mismatch.js';
-import { GuestFault, GuestProcess, type ProcessOptions } from './linux/process.js';
+import { GuestFault, GuestProcess } from './linux/process.js';
 import { Core } from './pipeline/core.js';
+import { type ProgramOptions, checkCombination, checkKinds } from './run-options.js';
 import { KeptOutput, MOST_KEPT_MEGABYTES, type MachineTime, type ProgramResult } from './run-result.js';
 import { runInSlices } from './slices.js';
-
-/** The units that a core can have in gates. */
-export const GATED_UNITS = ['issue-queue'];
-
-export interface ProgramOptions extends ProcessOptions, ProgressOptions {
-  /** A preset's name, a file, or what a file would hold. */
-  readonly config?: string | ConfigObject;
-  /** Changes to it, such as `{ 'issueQueue.entries': 32 }`. */
-  readonly set?: Settings;
-  /** Instructions to run before any is counted. The last `warmUp` of them train the caches and the predictor. */
-  readonly skip?: number;
-  readonly warmUp?: number;
-  readonly maxInstructions?: number;
-  readonly maxCycles?: number;
-  /** Receives a pipeline trace in the Kanata format, piece by piece. */
-  readonly trace?: (text: string) => void;
-
-  /** `issue-queue`, or a design with its ports, to do the core's wakeup and select. */
-  readonly gates?: string | Design;
-  /** For the built-in unit, beside the sizes that the configuration sets. */
-  readonly parameters?: ParameterValues;
-  /** Runs the gates with delays, for their energy and how late they settle. */
-  readonly timed?: boolean;
-  readonly delays?: DelayChoice;
-  /**
-   * For `time`, in ps. `auto` is the true delay of the queue's loop, and the default in a timed run. A number also
-   * clocks timed gates, which otherwise wait for each phase to settle.
-   */
-  readonly period?: number | 'auto';
-  /** Seconds for the search for that delay. */
-  readonly timeout?: number;
-  /** Receives the gates' inputs as a vector file, piece by piece. The bytes are reused. */
-  readonly onVectors?: (bytes: Uint8Array) => void;
-  /** After a mismatch, receives a waveform of the last cycles, piece by piece. */
-  readonly vcd?: (text: string) => void;
-}
-
-function checkOptions(options: ProgramOptions, config: CoreConfig): void {
-  const { gates, period, timed, delays, parameters = {} } = options;
-  for (const name of ['skip', 'warmUp', 'maxInstructions', 'maxCycles'] as const) {
-    const count = options[name] ?? 0;
-    if (!(Number.isSafeInteger(count) || count === Infinity) || count < 0)
-      throw new InputError(`${name} must be a whole number from 0 up, not ${quote(String(count))}`);
-  }
-  if (period !== undefined && period !== 'auto' && !(period > 0 && Number.isFinite(period)))
-    throw new InputError(`the period must be auto or a number of ps above 0, not ${quote(String(period))}`);
-  if (typeof gates === 'string' && !GATED_UNITS.includes(gates))
-    throw new InputError(unknownName('unit for the core', gates, GATED_UNITS));
-
-  const refuse = (why: string, given: Record<string, unknown>): void => {
-    const flag = Object.keys(given).find((name) => given[name] !== undefined && given[name] !== false);
-    if (flag) throw new InputError(`${flag} ${why}`);
-  };
-  if (config.model === 'functional') {
-    const given = { '--gates': gates, '--trace': options.trace, '--period': period, '--max-cycles': options.maxCycles };
-    refuse('needs a core with timing, and the functional model has none', given);
-  }
-  if (!gates) refuse('needs --gates', { '--timed': timed, '--save-vectors': options.onVectors });
-  if (!gates && period !== 'auto') refuse('needs --gates or --period auto', { '-p': Object.keys(parameters)[0] });
-  if (!timed && period !== 'auto') refuse('needs --timed or --period auto', { '--delays': delays });
-}
 
 interface Hardware {
   readonly gates?: QueueGates;
@@ -108,18 +44,18 @@ class ProgramRun {
     private readonly gates?: QueueGates,
   ) {}
 
-  toEnd(): void {
+  async toEnd(): Promise<void> {
     const { guest, config, gates } = this;
     const { skip = 0, warmUp = DEFAULTS.warmUp, maxInstructions = Infinity, trace } = this.options;
     const isFunctional = config.model === 'functional';
-    this.untimed('Skipping', isFunctional ? skip : Math.max(0, skip - warmUp), (steps) => guest.run(steps));
+    await this.untimed('Skipping', isFunctional ? skip : Math.max(0, skip - warmUp), (steps) => guest.run(steps));
     if (!isFunctional) {
       const core = (this.core = new Core(guest, config, { wrapQueue: gates?.wrap, trace }));
-      this.untimed('Warming up', skip - guest.hart.retired, (steps) => core.warm(steps));
+      await this.untimed('Warming up', skip - guest.hart.retired, (steps) => core.warm(steps));
     }
     this.skipped = guest.hart.retired;
-    if (this.core) this.timed(this.core);
-    else this.untimed('Running', maxInstructions, (steps) => guest.run(steps));
+    if (this.core) await this.timed(this.core);
+    else await this.untimed('Running', maxInstructions, (steps) => guest.run(steps));
   }
 
   counts(): Pick<ProgramResult, 'instructions' | 'skipped' | 'cycles' | 'ipc' | 'mispredictions'> {
@@ -135,7 +71,7 @@ class ProgramRun {
     };
   }
 
-  private untimed(activity: string, most: number, run: (steps: number) => void): void {
+  private untimed(activity: string, most: number, run: (steps: number) => void): Promise<void> {
     const { guest } = this;
     const start = guest.hart.retired;
     const instructions = (): number => guest.hart.retired - start;
@@ -143,10 +79,10 @@ class ProgramRun {
       run(Math.min(steps, most - instructions()));
       return guest.exitCode === undefined && instructions() < most;
     };
-    runInSlices({ activity, advance, instructions, fraction: () => instructions() / most }, this.options);
+    return runInSlices({ activity, advance, instructions, fraction: () => instructions() / most }, this.options);
   }
 
-  private timed(core: Core): void {
+  private timed(core: Core): Promise<void> {
     const { maxInstructions = Infinity, maxCycles = Infinity } = this.options;
     let done = core.statistics();
     const advance = (steps: number): boolean => {
@@ -155,7 +91,7 @@ class ProgramRun {
       return !core.isFinished && fraction() < 1;
     };
     const fraction = (): number => Math.max(done.instructions / maxInstructions, done.cycles / maxCycles);
-    runInSlices({ activity: 'Running', advance, instructions: () => done.instructions, fraction }, this.options);
+    return runInSlices({ activity: 'Running', advance, instructions: () => done.instructions, fraction }, this.options);
   }
 }
 
@@ -173,8 +109,9 @@ function stopOf(error: unknown, { vcd }: ProgramOptions): Pick<ProgramResult, 's
  * gates are results, with all that was done until then, so look at `stoppedBy`.
  */
 export async function runProgram(program: string, options: ProgramOptions = {}): Promise<ProgramResult> {
+  checkKinds(options);
   const config = loadConfig(options.config, options.set);
-  checkOptions(options, config);
+  checkCombination(options, config);
   const kept = { stdout: new KeptOutput(), stderr: new KeptOutput() };
   const guest = new GuestProcess(program, {
     ...options,
@@ -186,10 +123,11 @@ export async function runProgram(program: string, options: ProgramOptions = {}):
   const { gates, clock } = await buildHardware(config, options);
 
   const run = new ProgramRun(guest, config, options, gates);
+  options.onStart?.();
   const started = performance.now();
   let stop: ReturnType<typeof stopOf> | undefined;
   try {
-    run.toEnd();
+    await run.toEnd();
   } catch (error) {
     stop = stopOf(error, options);
   } finally {
@@ -199,11 +137,17 @@ export async function runProgram(program: string, options: ProgramOptions = {}):
   const seconds = (performance.now() - started) / 1000;
 
   const counts = run.counts();
-  const limit = counts.instructions >= (options.maxInstructions ?? Infinity) ? 'instructions' : 'cycles';
+  const { maxInstructions = Infinity, maxCycles = Infinity } = options;
+  const limit =
+    counts.instructions >= maxInstructions ? 'instructions' : counts.cycles >= maxCycles ? 'cycles' : 'abort';
   const checked = gates?.result();
   const warnings = [...guest.warnings];
   if (guest.exitCode !== undefined && options.skip && counts.instructions === 0)
     warnings.push(`the program ended after ${counts.skipped} instructions, all of which --skip passed over`);
+  if (stop?.mismatch && options.timed && typeof options.period === 'number')
+    warnings.push(
+      "the period may be too short: the gates' fixed clock phases need two to three times the loop's delay",
+    );
   if (!options.onOutput && (kept.stdout.isCut || kept.stderr.isCut))
     warnings.push(`only the first ${MOST_KEPT_MEGABYTES} MB of the program's output is kept`);
   return {

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { type ProgressOptions, progressTicker } from '../netlist/progress.js';
 
 const SLICE_MILLISECONDS = 50;
@@ -17,15 +18,21 @@ function inWords(instructions: number): string {
 }
 
 /** A step takes from a nanosecond to many milliseconds, so slices grow until they are long enough to report after. */
-export function runInSlices(work: SlicedWork, options: ProgressOptions): void {
+export async function runInSlices(
+  work: SlicedWork,
+  options: ProgressOptions & { signal?: AbortSignal },
+): Promise<void> {
+  const { onProgress, signal } = options;
   const tick = progressTicker(options);
-  let steps = options.onProgress ? 1 : Infinity;
-  for (let started = performance.now(); work.advance(steps); started = performance.now()) {
+  let steps = onProgress || signal ? 1 : Infinity;
+  for (let started = performance.now(); !signal?.aborted && work.advance(steps); started = performance.now()) {
     const isShort = performance.now() - started < SLICE_MILLISECONDS;
     steps = isShort ? 2 * steps : Math.ceil(steps / 2);
     tick(() => ({
       activity: `${work.activity}: ${inWords(work.instructions())} instructions`,
       fraction: work.fraction() || undefined,
     }));
+    // An abort can be heard only from the event loop.
+    if (signal) await setImmediate();
   }
 }

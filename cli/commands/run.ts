@@ -1,6 +1,6 @@
 import { extname, join } from 'node:path';
 import type { CoreConfig } from '../../core/config/load.js';
-import type { ProgramOptions } from '../../core/run.js';
+import type { ProgramOptions } from '../../core/run-options.js';
 import type { ProgramResult } from '../../core/run-result.js';
 import { DEFAULTS } from '../../netlist/defaults.js';
 import { InputError, quote } from '../../netlist/errors.js';
@@ -13,7 +13,7 @@ import { DEFAULT_FOLDER, checkDistinct } from '../output-paths.js';
 import { ProgramOutput } from '../program-output.js';
 import { withProgress } from '../progress.js';
 import { paragraphs } from '../reports/text.js';
-import { uninterrupted } from '../signals.js';
+import { Interruption, uninterrupted } from '../signals.js';
 import { SET } from './config.js';
 
 const USUAL_VCD = join(DEFAULT_FOLDER, 'mismatch.vcd');
@@ -27,7 +27,7 @@ function parsePeriod(given: string | string[]): number | 'auto' {
 
 type GateChoice = Pick<ProgramOptions, 'gates' | 'parameters'>;
 
-interface GateArguments extends Pick<ProgramOptions, 'delays' | 'timeout'> {
+interface GateArguments extends Pick<ProgramOptions, 'delays' | 'timeout' | 'timed' | 'period'> {
   readonly gates?: string;
   readonly param?: ParameterValues;
   readonly liberty?: string[];
@@ -51,10 +51,15 @@ async function chooseGates(config: CoreConfig, args: GateArguments): Promise<Gat
     return withParameters(found, Object.fromEntries(taken), { ...args, onProgress });
   });
   tellOfLoading(design);
+  if (isFile && (args.timed || args.period === 'auto') && design.gates.pathGroups.length === 0)
+    note(
+      "an export's precharged nodes read back as latches, which lengthens its loop: compare it with an unedited export",
+    );
   return gates === undefined ? { parameters: design.parameters } : { gates: design };
 }
 
 function statusOf({ stoppedBy, gates = [] }: ProgramResult): number {
+  if (stoppedBy === 'abort') return EXIT.interrupted;
   if (stoppedBy === 'fault') return EXIT.badInput;
   return stoppedBy === 'mismatch' || gates.some(({ violationCount }) => violationCount) ? EXIT.failed : EXIT.done;
 }
@@ -90,7 +95,7 @@ export const run = defineCommand({
         'max-cycles': countOption('max-cycles', 'Stop after this many cycles'),
         trace: textOption('Write a pipeline trace to this file, in the Kanata format'),
         period: {
-          ...textOption("Report time at this clock period in ps; auto is what the queue's netlist allows"),
+          ...textOption("Report time at this clock period in ps; auto is the least that the queue's netlist allows"),
           coerce: parsePeriod,
         },
         read: filesOption('A folder that the program may read, besides the working one'),
@@ -110,9 +115,10 @@ export const run = defineCommand({
       }),
 
   async run(args) {
-    const { program, vcd: vcdFile = USUAL_VCD } = args;
+    const { program, skip, period, timed, timeout, read, write, env, memory, seed, vcd: vcdFile = USUAL_VCD } = args;
     const { json: asJson, '--': rest = [] } = args as { json?: boolean; '--'?: string[] };
     const { runProgram } = await import('../../core/run.js');
+    const { readWaiting } = await import('../../core/linux/files/streams.js');
     const { loadConfig } = await import('../../core/config/load.js');
     const { OutputFile } = await import('../../netlist/output-file.js');
     const { programReport } = await import('../reports/program.js');
@@ -123,7 +129,7 @@ export const run = defineCommand({
     const delays = await delaysOf(args);
     const choice = await chooseGates(config, { ...args, delays });
 
-    if (args.timed && (args['max-cycles'] ?? args['max-instructions']) === undefined)
+    if (timed && args.gates && (args['max-cycles'] ?? args['max-instructions']) === undefined)
       note('timed gates can take days over a whole program, so you may want --skip and --max-cycles');
 
     const files = new Map<string, InstanceType<typeof OutputFile>>();
@@ -133,15 +139,17 @@ export const run = defineCommand({
       return (text) => output.write(text);
     };
     const output = asJson ? undefined : new ProgramOutput();
+    const interruption = new Interruption();
     try {
       const [trace, onVectors] = targets.map((file) => (file === undefined ? undefined : open(file)));
       const options: ProgramOptions = {
-        ...args,
+        ...{ skip, period, timed, timeout, read, write, env, memory, seed },
         ...choice,
         args: [...(args.args ?? []), ...rest],
-        stdin: { fd: 0 },
+        stdin: (into) => interruption.whileWaiting(() => readWaiting(0, into)),
+        signal: interruption.signal,
+        onStart: () => interruption.listen(),
         config,
-        set: undefined,
         warmUp: args['warm-up'],
         maxInstructions: args['max-instructions'],
         maxCycles: args['max-cycles'],
@@ -180,6 +188,7 @@ export const run = defineCommand({
         isAside: true,
       };
     } finally {
+      interruption.stopListening();
       for (const file of files.values()) file.discard();
     }
   },

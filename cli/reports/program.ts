@@ -26,6 +26,7 @@ const percent = (part: number, whole: number): string => `${(whole > 0 ? (100 * 
 const bar = (part: number, whole: number): string => '#'.repeat(Math.round((BAR_WIDTH * part) / Math.max(1, whole)));
 
 function ending({ stoppedBy, exitCode, signal }: ProgramResult): string {
+  if (stoppedBy === 'abort') return 'was interrupted';
   if (stoppedBy !== 'exit') return `stopped at the limit on ${stoppedBy}`;
   return signal ? `ended by ${signal}, with status ${exitCode}` : `exited with status ${exitCode}`;
 }

@@ -13,7 +13,7 @@ import { Descriptors } from './files/descriptors.js';
 import { Folders } from './files/folders.js';
 import { FileKind, Inodes } from './files/inodes.js';
 import { MappedFiles } from './files/mapped-files.js';
-import { StandardInput, StandardOutput } from './files/streams.js';
+import { type Input, StandardInput, StandardOutput } from './files/streams.js';
 import type { Kernel } from './kernel.js';
 import { RandomBytes } from './random.js';
 import { Signals, signalName } from './signals.js';
@@ -28,7 +28,7 @@ export interface ProcessOptions {
   args?: readonly string[];
   /** The whole environment. None of the host's is passed on. */
   env?: Readonly<Record<string, string>>;
-  stdin?: string | Uint8Array | { fd: number };
+  stdin?: Input;
   /** The working folder, which the program may read. `read` and `write` are relative to it. */
   cwd?: string;
   read?: readonly string[];

@@ -1,9 +1,13 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
 import { ROOT, scratch } from '../support/outside.js';
 import { compile } from '../support/riscv.js';
 
+const MAIN = join(ROOT, 'dist/cli/main.js');
 const SMALL = ['--set', 'issueQueue.entries=8', '--set', 'width=2'];
 const ECHO = `#include <stdio.h>
 int main(int count, char **words) {
@@ -17,8 +21,7 @@ test("the program has the command's streams, and whatever follows -- as it was t
   const program = compile(context, ECHO);
   const { run, gatewright } = scratch();
   const words = ['007', '--', '--json', '0x10', '--help', 'a b', ''];
-  const main = join(ROOT, 'dist/cli/main.js');
-  const piped = run('sh', '-c', 'echo in | "$@"', 'sh', process.execPath, main, 'run', program, ...words);
+  const piped = run('sh', '-c', 'echo in | "$@"', 'sh', process.execPath, MAIN, 'run', program, ...words);
   expect(piped).toMatchObject({ status: 0, stdout: '<007><--json><0x10><--help><a b><>in\n' });
   expect(piped.stderr).toMatch(/^aside\n.* exited with status 3: [^]*IPC/);
   expect(JSON.parse(gatewright('run', program, '--config', 'functional', '--json', '--', '-x').stdout)).toMatchObject({
@@ -96,4 +99,24 @@ test('a timed run reports energy by block, and settling beside the true path', (
   const { status, stderr } = scratch().gatewright('run', 'queens', ...SMALL, ...flags);
   expect(status).toBe(0);
   expect(stderr).toMatch(/GHz[^]*Energy from the supply[^]*wakeup[^]*how late the loop settled[^]*true critical path/);
+});
+
+test('Ctrl-C gives the report so far, with any warning', async (context) => {
+  const source = '#include <unistd.h>\nint main() { alarm(9); write(1, "!", 1); for (;;); }';
+  const child = spawn(process.execPath, [MAIN, 'run', compile(context, source, '-w')]);
+  const [report, closed] = [text(child.stderr), once(child, 'close')];
+  await once(child.stdout, 'data');
+  child.kill('SIGINT');
+  expect(await closed).toEqual([130, null]);
+  expect(await report).toMatch(/alarm or timer, which never goes off[^]*was interrupted: [^]*IPC/);
+});
+
+test('a reader that has gone is no failure, and a full disk has a message', () => {
+  const shell = (script: string) =>
+    scratch().run('bash', '-c', script, 'bash', process.execPath, MAIN, 'run', 'queens', '--max-cycles', '100');
+  expect(shell('set -o pipefail; "$@" 2>&1 | true').status).toBe(0);
+  expect(shell('"$@" --json >/dev/full')).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^error: cannot write to standard output: .*\n$/),
+  });
 });

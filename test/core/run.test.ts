@@ -60,7 +60,12 @@ test('a fault is a result, with the output and the count until then', async (con
 test.each([
   [{ skip: -1 }, 'skip must be a whole number'],
   [{ maxCycles: 1.5 }, 'maxCycles must be a whole number'],
-  [{ period: 0 }, 'the period must be auto or a number'],
+  [{ period: 0 }, 'period must be auto or a number'],
+  [{ trace: 'x.log' }, "trace must be a function, not 'x.log'"],
+  [{ args: '1 2' }, 'args must be a list of strings'],
+  [{ maxInstruction: 5 }, "Did you mean 'maxInstructions'?"],
+  [{ warmUp: 5 }, '--warm-up is a part of --skip'],
+  [{ gates: 'issue-queue', set: { 'issueQueue.order': 'shift' } }, 'only a random queue has a netlist'],
   [{ gates: 'isue-queue' }, "Did you mean 'issue-queue'?"],
   [{ config: 'functional', gates: 'issue-queue' }, '--gates needs a core with timing'],
   [{ timed: true }, '--timed needs --gates'],
@@ -68,5 +73,26 @@ test.each([
   [{ parameters: { bankSize: 8 } }, '-p needs --gates or --period auto'],
   [{ period: 'auto', delays: 'unit', set: { 'issueQueue.entries': 4 } }, 'needs delays in ps'],
 ] as const)('%j is refused', async (options, cause) => {
-  await expect(runProgram('queens', options)).rejects.toThrow(cause);
+  await expect(runProgram('queens', options as object)).rejects.toThrow(cause);
+});
+
+test.for(['functional', 'default'])('under %s, an abort gives the counts so far', async (config, context) => {
+  const forever = assemble(context, bareProgram('1: j 1b'));
+  const stop = new AbortController();
+  const { stoppedBy, instructions } = await runProgram(forever, {
+    config,
+    signal: stop.signal,
+    onProgress: () => stop.abort(),
+  });
+  expect(stoppedBy).toBe('abort');
+  expect(instructions).toBeGreaterThan(0);
+});
+
+test('a clock that is too short is named as the likely cause of a mismatch', async () => {
+  const options = { gates: 'issue-queue', set: { 'issueQueue.entries': 4, width: 2 }, skip: 1000, maxCycles: 100 };
+  expect(await runProgram('queens', { ...options, timed: true, period: 150 })).toMatchObject({
+    stoppedBy: 'mismatch',
+    warnings: [expect.stringContaining('the period may be too short')],
+  });
+  expect((await runProgram('queens', { ...options, timed: true, period: 1000 })).stoppedBy).toBe('cycles');
 });

@@ -2,12 +2,13 @@ import { readSync } from 'node:fs';
 import type { Inode } from './inodes.js';
 import { Open, OpenFile } from './open-file.js';
 
-export type Input = string | Uint8Array | { fd: number };
+/** A function fills some of the buffer and returns how much, or 0 at the end. */
+export type Input = string | Uint8Array | { fd: number } | ((into: Uint8Array) => number);
 
 const RETRY_MILLISECONDS = 5;
 
 /** Waits for input even where the host's descriptor is set not to. */
-function readWaiting(descriptor: number, into: Uint8Array): number {
+export function readWaiting(descriptor: number, into: Uint8Array): number {
   for (;;) {
     try {
       return readSync(descriptor, into, 0, into.length, null);
@@ -23,22 +24,22 @@ function readWaiting(descriptor: number, into: Uint8Array): number {
 /** A read is short only at the end, so the pieces in which input reaches the host do not show. */
 export class StandardInput extends OpenFile {
   private rest: Uint8Array = new Uint8Array(0);
-  private descriptor?: number;
+  private readMore?: (into: Uint8Array) => number;
 
   constructor(inode: Inode, input: Input) {
     super(inode, Open.readOnly);
     if (typeof input === 'string') this.rest = Buffer.from(input);
     else if (input instanceof Uint8Array) this.rest = input;
-    else this.descriptor = input.fd;
+    else this.readMore = typeof input === 'function' ? input : (into) => readWaiting(input.fd, into);
   }
 
   override read(into: Uint8Array): number {
     let filled = Math.min(into.length, this.rest.length);
     into.set(this.rest.subarray(0, filled));
     this.rest = this.rest.subarray(filled);
-    while (this.descriptor !== undefined && filled < into.length) {
-      const got = readWaiting(this.descriptor, into.subarray(filled));
-      if (got === 0) this.descriptor = undefined;
+    while (this.readMore && filled < into.length) {
+      const got = this.readMore(into.subarray(filled));
+      if (got === 0) this.readMore = undefined;
       filled += got;
     }
     return filled;
