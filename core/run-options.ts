@@ -5,7 +5,7 @@ import type { ProgressOptions } from '../netlist/progress.js';
 import type { DelayChoice } from '../netlist/technology/built-in.js';
 import type { Design } from '../netlist/unit.js';
 import type { ConfigObject, CoreConfig, Settings } from './config/load.js';
-import type { ProcessOptions } from './linux/process.js';
+import type { ProcessOptions } from './linux/options.js';
 
 /** The units that a core can have in gates. */
 const GATED_UNITS = ['issue-queue'];

@@ -1,9 +1,8 @@
 import { basename } from 'node:path';
-import { InputError, quote } from '../../netlist/errors.js';
 import { Hart, Outcome } from '../isa/hart.js';
 import { GuestMemory } from '../isa/memory.js';
 import { programFile } from '../workloads.js';
-import { AddressSpace, MEGABYTE, MOST_MEGABYTES } from './address-space.js';
+import { AddressSpace, MEGABYTE } from './address-space.js';
 import { callNumbered, whyUnsupported } from './calls/table.js';
 import { Clock } from './clock.js';
 import { type Executable, readExecutable } from './elf.js';
@@ -13,8 +12,9 @@ import { Descriptors } from './files/descriptors.js';
 import { Folders } from './files/folders.js';
 import { FileKind, Inodes } from './files/inodes.js';
 import { MappedFiles } from './files/mapped-files.js';
-import { type Input, StandardInput, StandardOutput } from './files/streams.js';
+import { StandardInput, StandardOutput } from './files/streams.js';
 import type { Kernel } from './kernel.js';
+import { DEFAULT_MEGABYTES, type ProcessOptions, checkOptions } from './options.js';
 import { RandomBytes } from './random.js';
 import { Signals, signalName } from './signals.js';
 import { buildStack, loadProgram } from './startup.js';
@@ -23,36 +23,11 @@ import { Warnings } from './warnings.js';
 
 export { GuestFault };
 
-export interface ProcessOptions {
-  /** What follows the program's name. */
-  args?: readonly string[];
-  /** The whole environment. None of the host's is passed on. */
-  env?: Readonly<Record<string, string>>;
-  stdin?: Input;
-  /** The working folder, which the program may read. `read` and `write` are relative to it. */
-  cwd?: string;
-  read?: readonly string[];
-  write?: readonly string[];
-  /** The cap on memory, in MB. */
-  memory?: number;
-  seed?: number;
-  onOutput?(stream: 'stdout' | 'stderr', bytes: Uint8Array): void;
-}
-
-export const DEFAULT_MEGABYTES = 1024;
 const [SP, A0, A7] = [2, 10, 17];
 const ARGUMENT_REGISTERS = [10, 11, 12, 13, 14, 15];
 const ECALL_BYTES = 4;
 /** A shell adds the number of the signal that ended a program to this. */
 const SIGNALLED = 128;
-
-function checkOptions({ memory = DEFAULT_MEGABYTES, seed = 1, env = {} }: ProcessOptions): void {
-  if (!Number.isInteger(memory) || memory < 1 || memory > MOST_MEGABYTES)
-    throw new InputError(`--memory must be a whole number of MB from 1 to ${MOST_MEGABYTES}, not ${memory}`);
-  if (!Number.isSafeInteger(seed)) throw new InputError(`the seed must be a whole number, not ${seed}`);
-  const badName = Object.keys(env).find((name) => name === '' || name.includes('='));
-  if (badName !== undefined) throw new InputError(`${quote(badName)} cannot be the name of an environment variable`);
-}
 
 /** A Linux process with one thread: a loaded program, its hart, and what its system calls reach. */
 export class GuestProcess {

@@ -1,9 +1,7 @@
 import { readSync } from 'node:fs';
+import type { Input } from '../options.js';
 import type { Inode } from './inodes.js';
 import { Open, OpenFile } from './open-file.js';
-
-/** A function fills some of the buffer and returns how much, or 0 at the end. */
-export type Input = string | Uint8Array | { fd: number } | ((into: Uint8Array) => number);
 
 const RETRY_MILLISECONDS = 5;
 

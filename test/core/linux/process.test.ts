@@ -1,7 +1,8 @@
 import { spawn } from 'node:child_process';
 import { chmodSync, closeSync, copyFileSync, mkdirSync, openSync, utimesSync } from 'node:fs';
 import { type TestContext, describe, expect, test } from 'vitest';
-import { GuestProcess, type ProcessOptions } from '../../../core/linux/process.js';
+import type { ProcessOptions } from '../../../core/linux/options.js';
+import { GuestProcess } from '../../../core/linux/process.js';
 import { needPeers, scratch } from '../../support/outside.js';
 import { assemble, bareProgram } from '../../support/riscv.js';
 import { programBuilder, runGuest } from './support.js';

@@ -3,7 +3,8 @@ import { lstatSync, mkdtempSync, readFileSync, readdirSync, readlinkSync, rmSync
 import { tmpdir } from 'node:os';
 import { join, parse } from 'node:path';
 import { type TestContext, afterAll } from 'vitest';
-import { GuestProcess, type ProcessOptions } from '../../../core/linux/process.js';
+import type { ProcessOptions } from '../../../core/linux/options.js';
+import { GuestProcess } from '../../../core/linux/process.js';
 import { ROOT, needPeers } from '../../support/outside.js';
 
 /** Gives a way to compile the sources in programs/, each once for a test file. */
