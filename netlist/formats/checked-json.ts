@@ -30,7 +30,8 @@ function keysAt(root: z.ZodType, path: Path): string[] {
 
 /** Refuses anything that is missing, unknown or out of range. */
 export function checked<Schema extends z.ZodType>(schema: Schema, data: unknown, locate?: Locate): z.output<Schema> {
-  const result = schema.safeParse(data, { reportInput: true });
+  // Compiling a schema takes longer than the one check that it is used for.
+  const result = schema.safeParse(data, { reportInput: true, jitless: true });
   if (result.success) return result.data;
   // A misspelt key is also a missing one, and the first says more.
   const stranger = result.error.issues.find((issue) => issue.code === 'unrecognized_keys');
