@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { WORKLOADS } from '../core/workloads.js';
+import { lazily } from '../netlist/collections.js';
 import { ROOT, type Run, type RunOptions, run } from './harness.js';
 
 export const QEMU = 'qemu-riscv64';
@@ -27,14 +28,14 @@ export function realPrograms(rounds = 1, names: readonly string[] = REAL_PROGRAM
   return names.map((name) => ({ name, file: join(ROOT, 'out/programs', name), args: [String(rounds)] }));
 }
 
+const qemuPath = lazily(() => run('sh', ['-c', `command -v ${QEMU}`]).stdout.trim());
+/** QEMU 8.1 renamed it. */
+const singleStepFlag = lazily(() =>
+  run(QEMU, ['-h']).stdout.includes('-one-insn-per-tb') ? '-one-insn-per-tb' : '-singlestep',
+);
+
 /** With `singleStep`, QEMU translates one instruction at a time. The program gets an empty environment, as ours do. */
 export function runUnderQemu({ file, args }: Program, options: RunOptions & { singleStep?: boolean } = {}): Run {
-  const qemu = run('sh', ['-c', `command -v ${QEMU}`]).stdout.trim();
   const flags = options.singleStep ? [singleStepFlag()] : [];
-  return run('env', ['-i', qemu, '-seed', '1', ...flags, file, ...args], options);
-}
-
-/** QEMU 8.1 renamed it. */
-function singleStepFlag(): string {
-  return run(QEMU, ['-h']).stdout.includes('-one-insn-per-tb') ? '-one-insn-per-tb' : '-singlestep';
+  return run('env', ['-i', qemuPath(), '-seed', '1', ...flags, file, ...args], options);
 }

@@ -1,14 +1,8 @@
 // The whole `run` command on the default core, against QEMU translating one instruction at a time.
 import { readFileSync } from 'node:fs';
+import type { ProgramResult } from '../../index.js';
 import { type Suite, expectSame, gatewright, median } from '../harness.js';
 import { QEMU, REAL_PROGRAMS, realPrograms, runUnderQemu, shippedPrograms } from '../programs.js';
-
-interface Result {
-  readonly stdout: string;
-  readonly instructions: number;
-  readonly wrongPathInstructions: number;
-  readonly ipc: number;
-}
 
 /** The user and system time of the programs that have ended, which Linux gives in hundredths of a second. */
 function childSeconds(): number {
@@ -35,11 +29,11 @@ export default {
       // Ours takes long enough to even out a busy spell, so only QEMU is repeated, before it and after.
       const peer = (): [string, number] => withCpuTime(() => runUnderQemu(program, { singleStep: true }).stdout);
       const before = [peer(), peer()];
-      const [result, seconds] = withCpuTime(() => gatewright<Result>(['run', file]).result);
+      const [result, seconds] = withCpuTime(() => gatewright<ProgramResult>(['run', file]).result);
       const qemu = [...before, peer(), peer(), peer()];
       expectSame(`the output of ${name}`, result.stdout, qemu[0][0]);
 
-      const { instructions, wrongPathInstructions, ipc } = result;
+      const { instructions, wrongPathInstructions = 0, ipc } = result;
       const peerSeconds = median(qemu.map(([, each]) => each));
       report({
         work: `${name}, ${(instructions / 1e6).toFixed(0)} M instructions`,

@@ -1,22 +1,21 @@
+import type { ProgramResult } from '../../index.js';
 import { type Suite, expectSame, gatewright, interleaved, median } from '../harness.js';
 import { type Program, QEMU, REAL_PROGRAMS, realPrograms, runUnderQemu, shippedPrograms } from '../programs.js';
-
-interface Result {
-  readonly stdout: string;
-  readonly exitCode: number | null;
-  readonly instructions: number;
-  /** From the program's first instruction to its last, translation included. */
-  readonly seconds: number;
-}
 
 const LONG_ROUNDS = 10;
 
 function compare(program: Program): { command: number; qemu: number; running: number; instructions: number } {
   const expected = runUnderQemu(program);
-  const results: Result[] = [];
+  const results: ProgramResult[] = [];
   const [command, qemu] = interleaved([
     () => {
-      const { seconds, result } = gatewright<Result>(['run', program.file, ...program.args, '--config', 'functional']);
+      const { seconds, result } = gatewright<ProgramResult>([
+        'run',
+        program.file,
+        ...program.args,
+        '--config',
+        'functional',
+      ]);
       expectSame(`${program.name}'s output`, result.stdout, expected.stdout);
       expectSame(`${program.name}'s exit status`, result.exitCode, expected.status);
       results.push(result);
