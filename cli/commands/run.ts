@@ -143,7 +143,15 @@ export const run = defineCommand({
     try {
       const [trace, onVectors] = targets.map((file) => (file === undefined ? undefined : open(file)));
       const options: ProgramOptions = {
-        ...{ skip, period, timed, timeout, read, write, env, memory, seed },
+        skip,
+        period,
+        timed,
+        timeout,
+        read,
+        write,
+        env,
+        memory,
+        seed,
         ...choice,
         args: [...(args.args ?? []), ...rest],
         stdin: (into) => interruption.whileWaiting(() => readWaiting(0, into)),

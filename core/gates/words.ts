@@ -1,4 +1,5 @@
 // A cycle's inputs or outputs, with the ports' bits end to end in 32-bit words. Shifts count modulo 32.
+import { lowestBit } from '../bits.js';
 import type { Levels } from '../../netlist/logic.js';
 
 export const wordRow = (bits: number): Int32Array => new Int32Array(Math.ceil(bits / 32));
@@ -28,7 +29,7 @@ export function writeField(words: Int32Array, offset: number, width: number, val
 export function lowestOne(words: Int32Array, offset: number, width: number): number {
   for (let done = 0; done < width; done += 32) {
     const bits = readField(words, offset + done, Math.min(32, width - done));
-    if (bits !== 0) return done + 31 - Math.clz32(bits & -bits);
+    if (bits !== 0) return done + lowestBit(bits);
   }
   return -1;
 }

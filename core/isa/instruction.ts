@@ -90,5 +90,6 @@ export class Instruction {
   }
 }
 
-export const endsBlock = ({ kind }: Instruction): boolean =>
-  kind === Kind.branch || kind === Kind.jump || kind === Kind.indirect || kind === Kind.illegal;
+export const isBranch = (kind: Kind): boolean => kind === Kind.branch || kind === Kind.jump || kind === Kind.indirect;
+
+export const endsBlock = ({ kind }: Instruction): boolean => isBranch(kind) || kind === Kind.illegal;

@@ -1,6 +1,7 @@
 import { InputError } from '../../netlist/errors.js';
 import { type Hart, Outcome } from '../isa/hart.js';
 import { EXECUTE, PAGE, READ, WRITE } from '../isa/memory.js';
+import { OPCODE } from '../isa/operation.js';
 import { type AddressSpace, MEGABYTE, STACK_BYTES } from './address-space.js';
 
 /** The program did something that it cannot go on from. */
@@ -26,7 +27,7 @@ export interface Cause {
 export const hex = (value: number | bigint): string => `0x${BigInt.asUintN(64, BigInt(value)).toString(16)}`;
 
 const SP = 2;
-const Opcode = { vector: 0x57, system: 0x73, loadFloat: 0x07, storeFloat: 0x27 };
+const VECTOR_OPCODE = 0x57;
 
 function illegal({ memory, pc }: Hart): Cause {
   const low = memory.view.getUint16(pc, true);
@@ -35,10 +36,11 @@ function illegal({ memory, pc }: Hart): Cause {
   const what = `illegal instruction 0x${word.toString(16).padStart(isLong ? 8 : 4, '0')}`;
   const [opcode, width] = [word & 0x7f, (word >> 12) & 7];
   if (word === 0) return { what, why: 'The program may have run past the end of its code' };
-  if (opcode === Opcode.system)
+  if (opcode === OPCODE.system)
     return { what, why: 'Privileged instructions and registers are not available to a program' };
   const isVector =
-    opcode === Opcode.vector || ([Opcode.loadFloat, Opcode.storeFloat].includes(opcode) && (width === 0 || width > 4));
+    opcode === VECTOR_OPCODE ||
+    ((opcode === OPCODE.floatLoad || opcode === OPCODE.floatStore) && (width === 0 || width > 4));
   return { what, why: `${isVector ? 'It is a vector instruction. ' : ''}Only RV64GC runs: build with -march=rv64gc` };
 }
 

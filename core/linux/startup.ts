@@ -10,6 +10,7 @@ import {
   pageBelow,
 } from './address-space.js';
 import { type Executable, PROGRAM_HEADER_BYTES } from './elf.js';
+import { hex } from './faults.js';
 import { CLOCK_TICKS_PER_SECOND, type Kernel, USER_ID } from './kernel.js';
 import { HOW_TO_BUILD } from './not-executable.js';
 import { Ranges } from './ranges.js';
@@ -43,7 +44,7 @@ function checkFit({ segments, file }: Executable, space: AddressSpace): void {
   const pages = new Ranges();
   for (const { start, size } of segments) {
     if (start < LOWEST_ADDRESS || start > space.ceiling) {
-      const cause = `it is linked at address 0x${start.toString(16)}, and programs must lie between 0x${LOWEST_ADDRESS.toString(16)} and 0x${space.ceiling.toString(16)}`;
+      const cause = `it is linked at address ${hex(start)}, and programs must lie between ${hex(LOWEST_ADDRESS)} and ${hex(space.ceiling)}`;
       throw new InputError(`${cause}. Bare-metal images do not run. ${HOW_TO_BUILD}`, { file });
     }
     pages.add(pageBelow(start), pageAbove(start + size));
@@ -52,7 +53,7 @@ function checkFit({ segments, file }: Executable, space: AddressSpace): void {
   const megabytes = Math.ceil(bytes / MEGABYTE);
   const cause = `its code and data take ${megabytes} MB`;
   if (megabytes > MOST_MEGABYTES || pages.count(space.ceiling, Infinity) > 0)
-    throw new InputError(`${cause}, and do not fit below address 0x${space.ceiling.toString(16)}`, { file });
+    throw new InputError(`${cause}, and do not fit below address ${hex(space.ceiling)}`, { file });
   if (bytes > space.capBytes)
     throw new InputError(`${cause}, and the limit is ${space.capBytes / MEGABYTE} MB. Raise it with --memory`, {
       file,

@@ -2,7 +2,7 @@ import type { Cache } from '../caches/cache.js';
 import { NO_PC } from '../caches/level.js';
 import type { CoreConfig } from '../config/schema.js';
 import { type Hart, Outcome } from '../isa/hart.js';
-import { type Instruction, Kind } from '../isa/instruction.js';
+import { type Instruction, Kind, isBranch } from '../isa/instruction.js';
 import type { Predictor } from '../predictors/predictor.js';
 import { Cause, NEVER, type Op, Stage } from './op.js';
 import type { Trace } from './trace.js';
@@ -10,8 +10,6 @@ import type { Window } from './window.js';
 
 /** Cycles from fetch to dispatch. With the cycle in which a branch issues, they make up the misprediction penalty. */
 export const frontEndDepth = (config: CoreConfig): number => config.predictor.penalty - 1;
-
-export const isBranch = (kind: Kind): boolean => kind === Kind.branch || kind === Kind.jump || kind === Kind.indirect;
 
 /**
  * Fetches up to `width` instructions a cycle, as far as the first that is predicted taken. Each is executed here and

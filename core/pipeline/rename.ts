@@ -1,6 +1,7 @@
 import type { CoreConfig } from '../config/schema.js';
 import { NO_TAG } from '../queues/queue.js';
 import type { Op } from './op.js';
+import { bitsFor } from './window.js';
 
 const ARCHITECTURAL = 32;
 
@@ -11,7 +12,7 @@ class FreeList {
   declare private readonly tags: Int32Array;
 
   constructor(firstTag: number, registers: number) {
-    this.tags = new Int32Array(2 ** Math.ceil(Math.log2(registers)));
+    this.tags = new Int32Array(1 << bitsFor(registers));
     for (let register = ARCHITECTURAL; register < registers; register++) this.append(firstTag + register);
   }
 

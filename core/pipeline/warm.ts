@@ -1,10 +1,9 @@
 import type { Hierarchy } from '../caches/hierarchy.js';
 import { NO_PC } from '../caches/level.js';
-import { Kind } from '../isa/instruction.js';
+import { Kind, isBranch } from '../isa/instruction.js';
 import { Outcome } from '../isa/outcome.js';
 import type { GuestProcess } from '../linux/process.js';
 import type { Predictor } from '../predictors/predictor.js';
-import { isBranch } from './fetch.js';
 import { Op } from './op.js';
 
 /** Executes instructions without the pipeline, showing each to the caches and the predictor. */

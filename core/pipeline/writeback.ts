@@ -1,3 +1,4 @@
+import { lowestBit } from '../bits.js';
 import { type IssueQueue, NO_TAG } from '../queues/queue.js';
 import { NEVER, type Op, Stage } from './op.js';
 import type { Renamer } from './rename.js';
@@ -82,7 +83,7 @@ export class Writeback {
     for (let ahead = 1; ahead <= BUCKETS;) {
       const bucket = (now + ahead) & (BUCKETS - 1);
       const rest = this.inUse[bucket >> 5] >>> bucket;
-      if (rest !== 0) return now + ahead + 31 - Math.clz32(rest & -rest);
+      if (rest !== 0) return now + ahead + lowestBit(rest);
       ahead += 32 - (bucket & 31);
     }
     return NEVER;

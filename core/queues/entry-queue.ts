@@ -1,7 +1,6 @@
+import { lowestBit } from '../bits.js';
 import { Entry, Group, Wakeup } from './entry.js';
 import { type IssueQueue, NO_ENTRY, type QueueShape } from './queue.js';
-
-export const lowestBit = (word: number): number => 31 - Math.clz32(word & -word);
 
 /** All of a queue but its order of selection. An instruction takes the lowest free entry, and keeps that number. */
 export abstract class EntryQueue implements IssueQueue {

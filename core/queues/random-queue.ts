@@ -1,4 +1,5 @@
-import { EntryQueue, lowestBit } from './entry-queue.js';
+import { lowestBit } from '../bits.js';
+import { EntryQueue } from './entry-queue.js';
 
 /** The behaviour of the `issue-queue` unit: the lowest entry wins, whatever its age. */
 export class RandomQueue extends EntryQueue {
