@@ -26,6 +26,11 @@ export function quote(text: string): string {
   return `'${shown.replace(/\p{Cc}/gu, '?')}'`;
 }
 
+/** A user's text as one word of a command that we suggest, safe to paste into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w./=:+,@-]+$/.test(text) ? text : `'${text.replace(/\p{Cc}/gu, '?').replaceAll("'", "'\\''")}'`;
+}
+
 export function listed(names: readonly string[], most = 12): string {
   const rest = names.length - most;
   return names.slice(0, most).join(', ') + (rest > 0 ? ` and ${rest} more` : '');

@@ -2,6 +2,7 @@ import type { Counterexample } from '../../analysis/equivalence/counterexample.j
 import type { EquivalenceResult } from '../../analysis/equivalence/equivalence.js';
 import type { ChoiceOptions } from '../../load/race.js';
 import { DEFAULTS } from '../../netlist/defaults.js';
+import { shellWord } from '../../netlist/errors.js';
 import type { ParameterValue, ParameterValues } from '../../netlist/parameters.js';
 import type { Design } from '../../netlist/unit.js';
 import { defineCommand } from '../command.js';
@@ -70,10 +71,6 @@ async function loadAll(names: readonly string[], args: DesignArguments, choice: 
     loaded[index] = { name: names[index], given, design, flags };
   }
   return loaded;
-}
-
-function shellWord(word: string): string {
-  return /^[\w./=:+,@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 function replayCommand({ name, given, flags }: Loaded, file: string, ...more: string[]): string {

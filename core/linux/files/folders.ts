@@ -1,6 +1,6 @@
 import { type BigIntStats, existsSync, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, parse, posix, relative, resolve, sep } from 'node:path';
-import { InputError, quote } from '../../../netlist/errors.js';
+import { InputError, quote, shellWord } from '../../../netlist/errors.js';
 import { withFile } from '../../../netlist/files.js';
 import { fail } from '../errno.js';
 import type { Warnings } from '../warnings.js';
@@ -35,8 +35,6 @@ const isWithin = (path: string, folder: string): boolean =>
   path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 const slashed = (path: string): string => path.replaceAll(sep, '/');
 const partsOf = (path: string): string[] => slashed(path.slice(parse(path).root.length)).split('/');
-const shellWord = (text: string): string =>
-  /^[\w./+@:-]+$/.test(text) ? text : `'${text.replace(/\p{Cc}/gu, '?').replaceAll("'", "'\\''")}'`;
 
 function realFolder(folder: string, shown: string, verb: string): string {
   const path = withFile(shown, verb, () => realpathSync.native(folder));
