@@ -20,15 +20,18 @@ export class InputError extends Error {
   }
 }
 
+/** Keeps a user's control characters from reaching the terminal. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, '?');
+
 /** Quotes a user's text for a message, short and free of control characters. */
 export function quote(text: string): string {
   const shown = text.length > 80 ? `${text.slice(0, 77)}...` : text;
-  return `'${shown.replace(/\p{Cc}/gu, '?')}'`;
+  return `'${printable(shown)}'`;
 }
 
 /** A user's text as one word of a command that we suggest, safe to paste into a shell. */
 export function shellWord(text: string): string {
-  return /^[\w./=:+,@-]+$/.test(text) ? text : `'${text.replace(/\p{Cc}/gu, '?').replaceAll("'", "'\\''")}'`;
+  return /^[\w./=:+,@-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", "'\\''")}'`;
 }
 
 export function listed(names: readonly string[], most = 12): string {

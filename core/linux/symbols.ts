@@ -1,3 +1,5 @@
+import { printable } from '../../netlist/errors.js';
+
 interface CodeSymbol {
   readonly start: number;
   readonly end: number;
@@ -39,7 +41,7 @@ export class Symbols {
     if (!symbol || address >= symbol.end) return undefined;
     const [name] = this.strings.toString('utf8', symbol.nameAt, symbol.nameAt + LONGEST_NAME).split('\0');
     const offset = address - symbol.start;
-    return name.replace(/\p{Cc}/gu, '?') + (offset > 0 ? `+0x${offset.toString(16)}` : '');
+    return printable(name) + (offset > 0 ? `+0x${offset.toString(16)}` : '');
   }
 
   private section(index: number): Buffer | undefined {
