@@ -1,5 +1,5 @@
 // A cycle's inputs or outputs, with the ports' bits end to end in 32-bit words. Shifts count modulo 32.
-import { lowestBit } from '../bits.js';
+import { lowestBit } from '../../netlist/bits.js';
 import type { Levels } from '../../netlist/logic.js';
 
 export const wordRow = (bits: number): Int32Array => new Int32Array(Math.ceil(bits / 32));

@@ -1,4 +1,4 @@
-import { lowestBit } from '../bits.js';
+import { lowestBit } from '../../netlist/bits.js';
 import { type IssueQueue, NO_TAG } from '../queues/queue.js';
 import { NEVER, type Op, Stage } from './op.js';
 import type { Renamer } from './rename.js';

@@ -1,4 +1,4 @@
-import { lowestBit } from '../bits.js';
+import { lowestBit } from '../../netlist/bits.js';
 import { Entry, Group, Wakeup } from './entry.js';
 import { type IssueQueue, NO_ENTRY, type QueueShape } from './queue.js';
 

@@ -1,4 +1,4 @@
-import { lowestBit } from '../bits.js';
+import { lowestBit } from '../../netlist/bits.js';
 import { EntryQueue } from './entry-queue.js';
 
 /** The behaviour of the `issue-queue` unit: the lowest entry wins, whatever its age. */

@@ -1,3 +1,4 @@
+import { lowestBit } from '../../../netlist/bits.js';
 import { indicesByKey } from '../../../netlist/collections.js';
 import { DECIDED, type Side, type Trail } from './trail.js';
 
@@ -95,7 +96,7 @@ export class TimingRules {
       if (word === 0) this.firstStale++;
       else {
         stale[this.firstStale] = word & (word - 1);
-        this.apply(32 * this.firstStale + 31 - Math.clz32(word & -word));
+        this.apply(32 * this.firstStale + lowestBit(word));
         if (trail.size > size) return true;
       }
     }
